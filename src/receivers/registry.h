@@ -1,0 +1,38 @@
+/* The receivers that a run can name: the built-in ones, then those of any plug-ins. */
+#ifndef RECEIVERS_REGISTRY_H
+#define RECEIVERS_REGISTRY_H
+
+#include "base/error.h"
+#include "link/point.h"
+
+#include <clipsweep/receiver.h>
+
+enum { MAX_RECEIVERS = 64, RECEIVER_NAME_SIZE = 32 };
+
+/* What the simulator hands over. Only the two yardsticks get more than a real receiver has. */
+typedef enum { SEES_SIGNAL, SEES_UNCLIPPED_SIGNAL, SEES_TRUE_SUPPORT } Sight;
+
+typedef struct {
+    const clipsweep_receiver *table;
+    Sight sight;
+    uint64_t revision; /* the table's; for a plug-in, a hash of its library file */
+} Receiver;
+
+typedef struct Registry Registry;
+
+/* Holds the built-in receivers. NULL if out of memory. */
+Registry *registry_create(void);
+void registry_destroy(Registry *registry);
+
+/* Adds the receivers of a shared library. `path` is a file path and is not searched for. */
+bool registry_load_plugin(Registry *registry, const char *path, Error *error);
+
+size_t registry_count(const Registry *registry);
+const Receiver *registry_at(const Registry *registry, size_t index);
+/* NULL if there is none of that name. */
+const Receiver *registry_find(const Registry *registry, const char *name);
+
+/* NULL if the receiver applies at a point that passed point_check, or else the reason. */
+const char *receiver_refuses(const Receiver *receiver, const Point *point);
+
+#endif
