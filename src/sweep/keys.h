@@ -46,6 +46,7 @@ typedef struct {
     const char *const *choices;
     const char *special;  /* NULL, or a word for the one value allowed outside the limits... */
     double special_value; /* ...and that value */
+    bool usually_whole;   /* a real axis on which "15,27" is a list rather than a decimal comma */
 } Key;
 
 enum { AXIS_COUNT = 19, KEY_COUNT = 29, CHOICE_NAME_SIZE = 16, VALUE_TEXT_SIZE = 32 };
@@ -70,9 +71,20 @@ typedef struct {
 /* As one would type it: a choice's name, or the shortest number that reads back exactly. */
 ValueText key_format(const Key *key, double value);
 
+typedef struct {
+    char text[160];
+} LimitsText;
+
+/* What the key accepts, in words: "a whole number from 1 to 64". */
+LimitsText key_limits(const Key *key);
+
 /* Every axis value travels as a double, which holds integers and choices exactly. */
 double point_get(const Point *point, const Key *axis);
 void point_set(Point *point, const Key *axis, double value);
+
+/* For the keys of [run] but `plugins`. A counter above 2^53 needs the second form. */
+void run_settings_set(RunSettings *run, const Key *key, double value);
+void run_settings_set_counter(RunSettings *run, const Key *key, uint64_t value);
 
 Point point_default(void);
 RunSettings run_settings_default(void);

@@ -1,0 +1,26 @@
+/* For messages about what a user typed: quoting it, and guessing what was meant. */
+#ifndef BASE_SPELLING_H
+#define BASE_SPELLING_H
+
+#include <stddef.h>
+
+typedef struct {
+    char text[96];
+} Phrase;
+
+/* `given` in double quotes, cut short if it is long, with control characters as blanks. */
+Phrase quoted(const char *given);
+
+/* Start from {.given = ...} and offer every valid name. */
+typedef struct {
+    const char *given;
+    const char *best; /* NULL until a name is close enough */
+    size_t distance;
+} Guess;
+
+void guess_offer(Guess *guess, const char *name);
+
+/* " (did you mean NAME?)", or "" if nothing was close. */
+Phrase guess_phrase(const Guess *guess);
+
+#endif
