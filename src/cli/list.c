@@ -1,0 +1,50 @@
+/* `clipsweep list`: the built-in receivers, and the keys with their defaults and limits. */
+#include "cli/cli.h"
+#include "receivers/registry.h"
+#include "sweep/keys.h"
+
+#include <stdio.h>
+
+enum { NAME_WIDTH = 22 };
+
+static void print_key(const Key *key)
+{
+    printf("  %-*s%s", NAME_WIDTH, key->name, key->description);
+    if (key->unit[0])
+        printf(" [%s]", key->unit);
+    if (key->alias)
+        printf(" (also spelt %s)", key->alias);
+    printf("\n  %-*s  ", NAME_WIDTH, "");
+    if (key->type == KEY_RECEIVERS)
+        printf("required");
+    else if (key->type == KEY_PLUGINS)
+        printf("optional");
+    else
+        printf("default %s", key_format(key, key->default_value).text);
+    printf("; %s\n", key_limits(key).text);
+}
+
+static void print_keys(KeySection section, const char *heading)
+{
+    printf("\n%s\n", heading);
+    for (const Key *key = KEYS; key < KEYS + KEY_COUNT; key++)
+        if (key->section == section)
+            print_key(key);
+}
+
+int command_list(const Options *options)
+{
+    (void)options;
+    Registry *registry = registry_create();
+    if (!registry)
+        return report_error(&(Error){"out of memory"}, EXIT_FAILED);
+    puts("Receivers");
+    for (size_t i = 0; i < registry_count(registry); i++) {
+        const clipsweep_receiver *receiver = registry_at(registry, i)->table;
+        printf("  %-*s%s\n", NAME_WIDTH, receiver->name, receiver->description);
+    }
+    registry_destroy(registry);
+    print_keys(SECTION_GRID, "Keys of [grid]: each takes a list, and numbers also start:step:stop");
+    print_keys(SECTION_RUN, "Keys of [run]");
+    return EXIT_DONE;
+}
