@@ -1,55 +1,47 @@
+# `make help` lists the targets; docs/development.md has the variables.
 BUILD ?= build
 CFLAGS ?= -O3 -g
-PKG_CONFIG ?= pkg-config
+CORES := $(shell env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc 2>/dev/null || echo 1)
+JOBS ?= $(CORES)
+VERSION := $(shell sed -n 's/.*CLIPSWEEP_VERSION "\(.*\)"/\1/p' src/base/version.h)
 
-CORE_PACKAGES := fftw3f lapacke openblas
-PROGRAM_PACKAGES := ompi-c hdf5-openmpi inih
+# Targets that install packages build in a second make, which sees what has been installed.
+IN_PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
-WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
-# The loops in src/dsp and src/sparse vectorise only with these. None of them reorders arithmetic
-# or assumes that values are finite.
-VECTOR_FLAGS := -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast
-ALL_CFLAGS := -std=c11 -D_GNU_SOURCE -fPIC -fvisibility=hidden -pthread $(WARNINGS) \
-	$(VECTOR_FLAGS) -Iinclude -Isrc \
-	$(shell $(PKG_CONFIG) --cflags $(CORE_PACKAGES) $(PROGRAM_PACKAGES)) $(CPPFLAGS) $(CFLAGS)
-CORE_LIBS := $(shell $(PKG_CONFIG) --libs $(CORE_PACKAGES)) -pthread -ldl -lm
-PROGRAM_LIBS := $(shell $(PKG_CONFIG) --libs $(PROGRAM_PACKAGES)) -lhdf5_hl $(CORE_LIBS)
+.DELETE_ON_ERROR:
+.SUFFIXES:
+.PHONY: all clean help
+all:
 
-objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
-CORE_OBJECTS := $(call objects,src/base src/dsp src/sparse src/link src/receivers)
-SWEEP_OBJECTS := $(call objects,src/sweep src/store)
-PROGRAM_OBJECTS := $(call objects,src/cluster src/cli)
-TEST_SUPPORT := $(call objects,tests/twin tests/support)
-UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
-
-.PHONY: all test-unit clean
-.SECONDARY:
-all: $(BUILD)/clipsweep $(BUILD)/libclipsweep.so
-
-$(BUILD)/obj/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
-$(BUILD)/obj/tests/%.o: ALL_CFLAGS += -Itests
-
-$(BUILD)/internal.a: $(CORE_OBJECTS) $(SWEEP_OBJECTS)
-	rm -f $@ && $(AR) rcs $@ $^
-$(BUILD)/support.a: $(TEST_SUPPORT)
-	rm -f $@ && $(AR) rcs $@ $^
-
-$(BUILD)/clipsweep: $(PROGRAM_OBJECTS) $(BUILD)/internal.a
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(PROGRAM_LIBS) -o $@
-
-$(BUILD)/libclipsweep.so: $(CORE_OBJECTS) $(call objects,src/library)
-	$(CC) -shared $(CFLAGS) $(LDFLAGS) $^ $(CORE_LIBS) -o $@
-
-$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(BUILD)/support.a $(BUILD)/internal.a
-	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ -lcmocka $(PROGRAM_LIBS) -o $@
-
-test-unit: $(UNIT_TESTS)
-	set -e; for test in $^; do $$test; done
+include mk/libraries.mk
+include mk/build.mk
+include mk/setup.mk
+include mk/figures.mk
+include mk/test.mk
+include mk/lint.mk
+include mk/install.mk
+-include tests/bench/bench.mk
 
 clean:
 	rm -rf $(BUILD)
 
--include $(wildcard $(BUILD)/obj/*/*/*.d)
+define HELP
+make                 build $(BUILD)/clipsweep and libclipsweep; installs nothing
+make install         into PREFIX ($(PREFIX)), under DESTDIR if set; also uninstall
+make dist            a source tarball
+make clean           remove $(BUILD)/
+
+These first install what they lack, and say so; NO_INSTALL=1 forbids it:
+make demo            run a small sweep on all cores, print its table and plot it
+make figures         the paper's figures, into results/
+make figures-beyond  the figures that go past the paper, into results/
+make test            unit, system and Python tests
+make test-sanitize   the unit tests under ASan and UBSan
+make test-slurm      the scripts in jobs/, on a private Slurm
+make lint            formatters, linters, and warnings as errors
+make fuzz            fuzz the sweep-file parser for FUZZ_SECONDS
+make bench           the speed benchmarks
+endef
+
+help:
+	@:$(info $(HELP))

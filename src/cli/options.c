@@ -164,6 +164,8 @@ static bool check_operands(const Command *command, const Options *options, Error
 static bool choose_default_output(Invocation *invocation, Error *error)
 {
     const char *path = invocation->options.inputs[0];
+    if (invocation->command->execute != command_run || invocation->options.output || !path)
+        return true;
     const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
     /* Only .ini goes, so that cr1.4 and cr1.6 do not share cr1.h5. */
     size_t length = strlen(name);
@@ -218,9 +220,7 @@ bool invocation_parse(Invocation *invocation, int argc, char **argv, Error *erro
         return false;
     if (invocation->action != ACTION_EXECUTE)
         return true;
-    if (!check_operands(invocation->command, options, error))
-        return false;
-    return invocation->command->execute != command_run || options->output ||
+    return check_operands(invocation->command, options, error) &&
            choose_default_output(invocation, error);
 }
 

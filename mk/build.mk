@@ -1,0 +1,58 @@
+# The program and the library.
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
+# The loops in src/dsp and src/sparse vectorise only with these. None of them reorders arithmetic
+# or assumes that values are finite.
+VECTOR_FLAGS := -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast
+SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -pthread $(WARNINGS) $(VECTOR_FLAGS) -Iinclude -Isrc \
+	$(LIBRARY_CFLAGS) $(CPPFLAGS)
+ALL_CFLAGS := $(SOURCE_FLAGS) -fPIC -fvisibility=hidden $(CFLAGS)
+
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
+CORE_OBJECTS := $(call objects,src/base src/dsp src/sparse src/link src/receivers)
+SWEEP_OBJECTS := $(call objects,src/sweep src/store)
+PROGRAM_OBJECTS := $(call objects,src/cluster src/cli)
+LIBRARY_OBJECTS := $(CORE_OBJECTS) $(call objects,src/library)
+
+SONAME := libclipsweep.so.$(firstword $(subst ., ,$(VERSION)))
+
+all: $(BUILD)/clipsweep $(BUILD)/libclipsweep.so
+
+# $(call record,TEXT) rewrites the target only when TEXT differs from what it holds.
+record = mkdir -p $(@D) && text='$(subst ','\'',$(1))' && \
+	{ [ "$$text" = "$$(cat $@ 2>/dev/null)" ] || printf '%s\n' "$$text" > $@; }
+
+.PHONY: FORCE
+FLAGS_IN_USE := $(CC) $(ALL_CFLAGS) $(LDFLAGS) $(PROGRAM_LIBS)
+$(BUILD)/flags: FORCE
+	@$(call record,$(FLAGS_IN_USE))
+# So that a removed source leaves the archives.
+$(BUILD)/sources: FORCE
+	@$(call record,$(wildcard src/*/*.c tests/twin/*.c tests/support/*.c))
+
+$(BUILD)/configured: $(BUILD)/flags
+	@mk/needs check build
+	@touch $@
+
+$(BUILD)/obj/%.o: %.c $(BUILD)/configured
+	@mkdir -p $(@D)
+	$(call brief,CC $<)$(CC) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
+$(BUILD)/obj/tests/%.o: private ALL_CFLAGS += -Itests
+
+# V=1 shows whole commands.
+brief = $(if $(V),,@$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,echo '  $(1)';))
+
+$(BUILD)/%.a: $(BUILD)/sources
+	$(call brief,AR $@)rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
+$(BUILD)/internal.a: $(CORE_OBJECTS) $(SWEEP_OBJECTS)
+
+$(BUILD)/clipsweep: $(PROGRAM_OBJECTS) $(BUILD)/internal.a
+	$(call brief,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(PROGRAM_LIBS) -o $@
+
+# --as-needed drops the MPI library that CC=mpicc adds.
+$(BUILD)/$(SONAME): $(LIBRARY_OBJECTS) $(BUILD)/sources
+	$(call brief,LD $@)$(CC) -shared -Wl,-soname,$(SONAME) $(CFLAGS) $(LDFLAGS) \
+		$(LIBRARY_OBJECTS) $(CORE_LIBS) -Wl,--as-needed -o $@
+$(BUILD)/libclipsweep.so: $(BUILD)/$(SONAME)
+	@ln -sf $(SONAME) $@
+
+-include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)

@@ -1,0 +1,32 @@
+# Sweeps that end in pictures.
+RESULTS ?= results
+RANKS ?= $(CORES)
+# Unbound, so that it also works where ranks are hardware threads or a share of a machine.
+MPIRUN ?= mpirun --oversubscribe --bind-to none -n $(RANKS)
+RUN_SWEEP = OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 $(MPIRUN) \
+	$(BUILD)/clipsweep run
+
+.PHONY: demo figures figures-beyond
+
+# Python comes second, so that the table does not wait for it or depend on it.
+demo: deps-run
+	@$(MAKE) $(IN_PARALLEL) all
+	@mkdir -p $(RESULTS)
+	$(RUN_SWEEP) sweeps/demo.ini -o $(RESULTS)/demo.h5 --fresh
+	@echo; echo "The picture is a separate step, which needs Python."
+	@mk/needs install plot
+	@$(WITH_PYTHON) mk/plot sweeps/demo.ini $(RESULTS)
+
+figures: FOLDER := sweeps/paper
+figures-beyond: FOLDER := sweeps/beyond
+SWEEPS ?= $(sort $(wildcard $(FOLDER)/*.ini))
+
+figures figures-beyond: deps-run
+	@mk/needs install plot
+	@$(MAKE) $(IN_PARALLEL) all
+	@mkdir -p $(RESULTS)
+	@set -e; for sweep in $(SWEEPS); do \
+		echo "== $$sweep"; \
+		$(RUN_SWEEP) $$sweep -o $(RESULTS)/$$(basename $$sweep .ini).h5; \
+		$(WITH_PYTHON) mk/plot $$sweep $(RESULTS); \
+	done

@@ -1,0 +1,65 @@
+# Installing, and the source tarball.
+PREFIX ?= /usr/local
+# A shell may leave the tilde in PREFIX=~/.local as it is, and pkg-config needs a whole path.
+whole_path = $(if $(filter /%,$(1)),$(1),$(abspath $(patsubst ~%,$(HOME)%,$(1))))
+override PREFIX := $(call whole_path,$(PREFIX))
+BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+MANDIR ?= $(PREFIX)/share/man
+DATADIR ?= $(PREFIX)/share/clipsweep
+
+HEADERS := $(notdir $(wildcard include/clipsweep/*.h))
+DATA_FOLDERS := $(wildcard sweeps jobs examples docs)
+SOURCES_ONLY := -type f ! -name '*.so' ! -name '*.o' ! -name 'slurm-*.out' \
+	\( ! -name '*.h5' -o -path 'tests/fixtures/*' \)
+DATA_FILES = $(shell find $(DATA_FOLDERS) $(SOURCES_ONLY))
+LIBRARY_FILE := libclipsweep.so.$(VERSION)
+TARBALL := $(BUILD)/clipsweep-$(VERSION).tar.gz
+
+# $(call fill_in,TEMPLATE,DESTINATION)
+fill_in = sed -e 's|@VERSION@|$(VERSION)|' -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' \
+	-e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' -e 's|@DATADIR@|$(DATADIR)|' $(1) > "$(2)" && chmod 644 "$(2)"
+
+.PHONY: install uninstall dist
+
+install: all
+	@install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(LIBDIR)/pkgconfig" \
+		"$(DESTDIR)$(INCLUDEDIR)/clipsweep" "$(DESTDIR)$(MANDIR)/man1"
+	install -m 755 $(BUILD)/clipsweep "$(DESTDIR)$(BINDIR)/clipsweep"
+	install -m 644 $(BUILD)/$(SONAME) "$(DESTDIR)$(LIBDIR)/$(LIBRARY_FILE)"
+	@ln -sf $(LIBRARY_FILE) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
+	@ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libclipsweep.so"
+	install -m 644 $(addprefix include/clipsweep/,$(HEADERS)) "$(DESTDIR)$(INCLUDEDIR)/clipsweep"
+	@$(call fill_in,mk/clipsweep.pc.in,$(DESTDIR)$(LIBDIR)/pkgconfig/clipsweep.pc)
+	@$(call fill_in,man/clipsweep.1.in,$(DESTDIR)$(MANDIR)/man1/clipsweep.1)
+	@set -e; for file in $(DATA_FILES); do \
+		install -D -m $$([ -x $$file ] && echo 755 || echo 644) $$file "$(DESTDIR)$(DATADIR)/$$file"; \
+	done
+	@if [ -z "$(DESTDIR)" ] && [ "$$(id -u)" = 0 ] && \
+		grep -qsxF "$(LIBDIR)" /etc/ld.so.conf /etc/ld.so.conf.d/*; then /sbin/ldconfig; fi
+	@echo "The manual, sweep files, job scripts and examples are in $(DESTDIR)$(DATADIR)."
+	@echo "For clipsweep-plot and the Python package: pip install ./analysis"
+
+# Files that a user has added stay, and so do the folders that hold them.
+uninstall:
+	rm -f "$(DESTDIR)$(BINDIR)/clipsweep" "$(DESTDIR)$(MANDIR)/man1/clipsweep.1"
+	@for file in $(LIBRARY_FILE) $(SONAME) libclipsweep.so pkgconfig/clipsweep.pc; do \
+		rm -f "$(DESTDIR)$(LIBDIR)/$$file"; done
+	@for file in $(HEADERS); do rm -f "$(DESTDIR)$(INCLUDEDIR)/clipsweep/$$file"; done
+	@for file in $(DATA_FILES); do rm -f "$(DESTDIR)$(DATADIR)/$$file"; done
+	@for folder in "$(DESTDIR)$(INCLUDEDIR)/clipsweep" "$(DESTDIR)$(DATADIR)"; do \
+		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
+
+# The files that git tracks or, in an unpacked tarball, all but what tools leave behind.
+LEFTOVERS := -path './build*' -o -path ./results -o -path ./analysis/build -o -name __pycache__ \
+	-o -name '.*_cache' -o -name '*.egg-info'
+list_sources = $(if $(wildcard .git),git ls-files, \
+	find . \( $(LEFTOVERS) \) -prune -o $(subst 'tests,'./tests,$(SOURCES_ONLY)) -printf '%P\n')
+
+dist:
+	@mkdir -p $(BUILD)
+	@$(list_sources) > $(BUILD)/manifest
+	@tar --create --gzip --file $(TARBALL) --owner=0 --group=0 --numeric-owner \
+		--transform 's|^|clipsweep-$(VERSION)/|S' --files-from $(BUILD)/manifest
+	@echo "Wrote $(TARBALL)"

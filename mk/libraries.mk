@@ -1,0 +1,46 @@
+# Finds the libraries. Each NAME_CFLAGS and NAME_LIBS can be set on the command line or in the
+# environment; otherwise pkg-config is asked, and failing that the usual -l flags are tried.
+PKG_CONFIG ?= pkg-config
+
+# The first of the packages $(1) that exists. Those on PKG_CONFIG_PATH, as set by a cluster's
+# modules, come before the system's.
+on_module_path = $(if $(wildcard $(addsuffix /$(1).pc,$(subst :, ,$(PKG_CONFIG_PATH)))),$(1))
+exists = $(shell $(PKG_CONFIG) --exists $(1) 2>/dev/null && echo $(1))
+first_package = $(firstword $(foreach name,$(1),$(call on_module_path,$(name))) \
+	$(foreach name,$(1),$(call exists,$(name))))
+
+# $(call library,NAME,pkg-config names,fallback libraries,fallback compiler flags)
+define library
+$(1)_PACKAGE := $$(call first_package,$(2))
+$(1)_CFLAGS ?= $$(if $$($(1)_PACKAGE),$$(shell $$(PKG_CONFIG) --cflags $$($(1)_PACKAGE)),$(4))
+$(1)_LIBS ?= $$(if $$($(1)_PACKAGE),$$(shell $$(PKG_CONFIG) --libs $$($(1)_PACKAGE)),$(3))
+export $(1)_CFLAGS := $$($(1)_CFLAGS)
+export $(1)_LIBS := $$($(1)_LIBS)
+endef
+
+ifneq ($(filter mpi%,$(notdir $(CC))),)
+MPI_CFLAGS ?=
+MPI_LIBS ?=
+endif
+ask_mpicc = $$(shell mpicc --showme:$(1) 2>/dev/null)
+
+$(eval $(call library,MPI,ompi-c,$(call ask_mpicc,link),$(call ask_mpicc,compile)))
+$(eval $(call library,HDF5,hdf5-openmpi hdf5,-lhdf5))
+$(eval $(call library,FFTW,fftw3f,-lfftw3f))
+$(eval $(call library,BLAS,openblas,-lopenblas))
+# OpenBLAS built from source holds LAPACKE; distributions package it apart.
+lapacke_if_apart = $$(if $$(call on_module_path,openblas),,lapacke)
+$(eval $(call library,LAPACKE,$(lapacke_if_apart),))
+$(eval $(call library,RANDOM123,,))
+$(eval $(call library,INIH,inih,-linih))
+$(eval $(call library,ZLIB,zlib,-lz))
+$(eval $(call library,CMOCKA,cmocka,-lcmocka))
+export HDF5_HL_LIBS ?= -lhdf5_hl
+
+LIBRARY_CFLAGS := $(strip $(HDF5_CFLAGS) $(MPI_CFLAGS) $(FFTW_CFLAGS) $(BLAS_CFLAGS) \
+	$(LAPACKE_CFLAGS) $(RANDOM123_CFLAGS) $(INIH_CFLAGS) $(ZLIB_CFLAGS) $(CMOCKA_CFLAGS))
+CORE_LIBS := $(strip $(FFTW_LIBS) $(LAPACKE_LIBS) $(BLAS_LIBS) $(LDLIBS) -pthread -ldl -lm)
+PROGRAM_LIBS := $(strip $(HDF5_HL_LIBS) $(HDF5_LIBS) $(MPI_LIBS) $(INIH_LIBS) $(ZLIB_LIBS) \
+	$(CORE_LIBS))
+
+export CC CPPFLAGS CFLAGS LDFLAGS PKG_CONFIG

@@ -1,0 +1,44 @@
+# The tests. PYTEST_FLAGS narrows the Python ones, for example to "-k resume".
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
+UNIT_RUNS := $(addsuffix .run,$(UNIT_TESTS))
+SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
+	-fno-omit-frame-pointer
+PYTEST = $(WITH_PYTHON) python3 -m pytest $(PYTEST_FLAGS)
+FUZZ_SECONDS ?= 60
+
+.PHONY: test test-unit test-sanitize test-slurm fuzz $(UNIT_RUNS)
+.SECONDARY: $(call objects,tests/unit tests/bench tests/fuzz)
+
+test: deps-test
+	@$(MAKE) $(IN_PARALLEL) all test-unit
+	@$(PYTEST) tests/system tests/analysis
+
+test-unit: $(UNIT_RUNS)
+
+# One line for a binary that passes, and all its output for one that does not.
+$(UNIT_RUNS): %.run: %
+	@if $< > $<.log 2>&1; then echo "  $(<F): $$(grep -c '^\[ *OK \]' $<.log) passed"; \
+	else cat $<.log; exit 1; fi
+
+test-sanitize: deps-sanitize
+	@$(MAKE) $(IN_PARALLEL) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE)' test-unit
+
+test-slurm: deps-slurm
+	@$(MAKE) $(IN_PARALLEL) all
+	@$(PYTEST) tests/slurm
+
+$(BUILD)/support.a: $(call objects,tests/twin tests/support)
+
+$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(BUILD)/support.a $(BUILD)/internal.a
+	@mkdir -p $(@D)
+	$(call brief,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(CMOCKA_LIBS) $(PROGRAM_LIBS) -o $@
+
+$(BUILD)/fuzz_sweep: $(BUILD)/obj/tests/fuzz/fuzz_sweep.o $(BUILD)/internal.a
+	$(call brief,LD $@)$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $^ $(PROGRAM_LIBS) -o $@
+
+fuzz: deps-fuzz
+	@$(MAKE) $(IN_PARALLEL) BUILD=$(BUILD)/fuzz CC=clang \
+		CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' $(BUILD)/fuzz/fuzz_sweep
+	@mkdir -p $(BUILD)/fuzz/corpus
+	$(BUILD)/fuzz/fuzz_sweep -max_total_time=$(FUZZ_SECONDS) -max_len=600 -timeout=20 \
+		-dict=tests/fuzz/sweep.dict -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus sweeps
