@@ -1,3 +1,26 @@
 """Load and plot clipsweep's results, and run its OFDM receivers on NumPy arrays."""
 
+from . import theory
+from .errors import LibraryError, ResultFileError
+from .library import library_path, receiver_names
+from .receiver import Receiver, recover
+from .results import load
+from .target import required_ebn0
+from .tradeoff import load_tradeoff
+from .transmitter import load_papr_ccdf
+
 __version__ = "1.0.0"
+
+__all__ = [
+    "LibraryError",
+    "Receiver",
+    "ResultFileError",
+    "library_path",
+    "load",
+    "load_papr_ccdf",
+    "load_tradeoff",
+    "receiver_names",
+    "recover",
+    "required_ebn0",
+    "theory",
+]

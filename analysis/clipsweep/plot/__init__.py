@@ -1,0 +1,5 @@
+"""Figures from result files."""
+
+from .drawing import figure
+
+__all__ = ["figure"]

@@ -1,0 +1,163 @@
+"""The command clipsweep-plot. Exit status: 0 done, 1 failure, 2 bad usage or input."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from .. import __version__
+from ..keys import column_name
+from ..results import read_rows
+from . import report
+from .drawing import PANEL_INCHES, axis_names, draw, needs_table
+from .metrics import METRICS
+from .options import KINDS, Options
+
+# Without a date, the same results give the same file.
+_METADATA: dict[str, dict[str, None]] = {
+    "png": {},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+_MOST_PIXELS = 2e8
+_EXAMPLES = """examples:
+  clipsweep-plot out.h5 --x cr --where ebn0_db=27 --theory -o ber.pdf
+  clipsweep-plot out.h5 --target-ber 1e-2
+  clipsweep-plot out.h5 --metric mse --where receiver=none \\
+      --or --where receiver=unclipped --where estimator=mmse
+  clipsweep-plot out.h5 --kind tradeoff --target-ber 1e-2"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see --help)")
+
+
+def _size(text: str) -> tuple[float, float]:
+    try:
+        width, height = map(float, text.lower().split("x"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected inches such as 5x3.7, got '{text}'") from None
+    return width, height
+
+
+def _parser() -> _Parser:
+    parser = _Parser(
+        prog="clipsweep-plot",
+        usage="%(prog)s RESULTS.h5... [-o FIG.png|pdf|svg]... [OPTION]...",
+        description="Draw clipsweep's results: by default the BER against the swept axis, with\n"
+        "a curve per receiver and panels for further axes.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("files", nargs="+", metavar="RESULTS.h5", help="several are joined, and seeds pooled")
+    add("-o", "--output", action="append", type=Path, metavar="FIG", help="default: RESULTS.png")
+    add("--kind", default="curves", type=str.lower, help=f"{', '.join(KINDS)} (default: curves)")
+    add("--x", type=column_name, metavar="AXIS", help="the horizontal axis of curves")
+    add("--metric", default="ber", type=str.lower, help=f"{', '.join(METRICS)} (default: ber)")
+    add("--curves", action="append", metavar="AXES", help="axes whose values share a panel")
+    add("--where", action="append", metavar="KEY=VALUES", help="keep rows: A,B or LOW..HIGH, or !=")
+    add(
+        "--or", action="append_const", dest="where", const=None, help="start another set of --where"
+    )
+    add("--theory", action="store_true", help="overlay the closed form without clipping")
+    add("--target-ber", type=float, metavar="BER", help="print the Eb/N0 that each receiver needs")
+    add("--csv", action="store_true", help="print that table as CSV")
+    add("--no-inset", action="store_true", help="leave out the inset of time per frame")
+    add("--title", default="", metavar="TEXT", help="shown above the fixed settings")
+    add("--size", type=_size, default=PANEL_INCHES, metavar="WxH", help="inches per panel")
+    add("--dpi", type=int, default=200, metavar="N", help="resolution of a PNG (default: 200)")
+    add("--version", action="version", version=f"%(prog)s {__version__}")
+    return parser
+
+
+def _alternatives(conditions: list[str | None] | None) -> list[list[str]]:
+    """Splits the conditions at each --or, which is recorded as None."""
+    if conditions is None:
+        return []
+    alternatives: list[list[str]] = [[]]
+    for condition in conditions:
+        if condition is None:
+            alternatives.append([])
+        else:
+            alternatives[-1].append(condition)
+    if not all(alternatives):
+        raise ValueError("--or needs a --where on each side")
+    return alternatives
+
+
+def _options(arguments: argparse.Namespace) -> Options:
+    if arguments.csv and arguments.target_ber is None:
+        raise ValueError(
+            "--csv prints the table of --target-ber; for rows, use `clipsweep show --csv`"
+        )
+    if not 20 <= arguments.dpi <= 2400:
+        raise ValueError(f"--dpi is {arguments.dpi}; expected 20 to 2400")
+    return Options(
+        kind=arguments.kind,
+        x=arguments.x,
+        metric=arguments.metric,
+        curves=axis_names(arguments.curves),
+        where=_alternatives(arguments.where),
+        theory=arguments.theory,
+        target_ber=arguments.target_ber,
+        inset=not arguments.no_inset,
+        title=arguments.title,
+        size=arguments.size,
+    )
+
+
+def _outputs(arguments: argparse.Namespace) -> list[Path]:
+    outputs: list[Path] = arguments.output or [Path(arguments.files[0]).with_suffix(".png")]
+    for path in outputs:
+        if path.suffix[1:].lower() not in _METADATA:
+            raise ValueError(f"cannot write {path}: expected a name ending in .png, .pdf or .svg")
+        if path.exists() and any(path.samefile(file) for file in arguments.files):
+            raise ValueError(f"cannot write {path}: it is one of the result files")
+    return outputs
+
+
+def _save(figure: Figure, path: Path, dpi: int) -> None:
+    """Renders first, so that a failure to draw leaves an earlier figure in place."""
+    kind, image = path.suffix[1:].lower(), io.BytesIO()
+    if kind == "png" and figure.get_size_inches().prod() * dpi**2 > _MOST_PIXELS:
+        raise ValueError(f"{path} would be too large; lower --dpi or --size, or write a PDF")
+    # Publishers refuse Type 3 fonts.
+    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "clipsweep"}):
+        figure.savefig(image, format=kind, dpi=dpi, metadata=_METADATA[kind])
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(image.getvalue())
+    except OSError as error:
+        raise OSError(f"cannot write {path}: {error.strerror}") from None
+    print(f"wrote {path}", file=sys.stderr)
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    options = _options(arguments)
+    rows = read_rows(arguments.files)
+    outputs = _outputs(arguments)
+    if options.target_ber is not None and (needs := needs_table(rows, options)) is not None:
+        table = report.as_csv(needs) if arguments.csv else report.as_text(needs, options.target_ber)
+        print(table, end="", flush=True)
+    figure = draw(rows, options)
+    for path in outputs:
+        _save(figure, path, arguments.dpi)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        _run(_parser().parse_intermixed_args(argv))
+    except BrokenPipeError:
+        return 1
+    except (ValueError, OSError) as error:
+        print(f"clipsweep-plot: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ValueError) else 1
+    return 0

@@ -1,0 +1,118 @@
+"""BER against time per frame, with a labelled marker for each receiver."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+
+from ..table import Column, Table, split
+from . import marks, space
+from .curves import CLOSED_FORM, closed_form, draw_target, measured
+from .layout import Curve, Panel, arrange
+from .metrics import METRICS
+from .options import Options
+from .page import FONT_POINTS, Page
+
+_LEADER = {"arrowstyle": "-", "linewidth": 0.5, "color": "0.4", "shrinkA": 0, "shrinkB": 4}
+_GAPS_POINTS = (7, 16, 26, 38, 52)
+# Right, left, up, down, then between those.
+_DIRECTIONS = np.radians([0, 180, 90, 270, 45, 315, 135, 225, 22, 338, 158, 202])
+
+
+def _label_box(anchor: Column, size: Column, gap: float, direction: float) -> Bbox:
+    heading = np.array([math.cos(direction), math.sin(direction)])
+    centre = anchor + gap * heading + size / 2 * heading / abs(heading).max()
+    return Bbox([centre - size / 2, centre + size / 2])
+
+
+class _Labeller:
+    """Gives each label the nearest place that is clear of the data and of earlier labels."""
+
+    def __init__(self, axes: Axes, places: Column) -> None:
+        self._axes = axes
+        self._point = axes.figure.dpi / 72  # in pixels
+        self._ink = space.inked(axes)
+        self._markers = [
+            Bbox([anchor, anchor]).padded(4 * self._point)
+            for anchor in axes.transData.transform(places)
+        ]
+        self._labels: list[Bbox] = []
+
+    def _leader(self, anchor: Column, box: Bbox) -> Column:
+        return space.along(np.array([anchor, box.corners().mean(axis=0)]), self._axes.bbox)
+
+    def _clashes(self, anchor: Column, box: Bbox) -> int:
+        outside = 4 - space.count_inside(self._axes.bbox, box.corners())
+        overlaps = box.count_overlaps(self._markers + self._labels)
+        leader = self._leader(anchor, box)
+        crossed = sum(space.count_inside(label, leader) for label in self._labels)
+        return 1000 * outside + 100 * overlaps + crossed + space.count_inside(box, self._ink)
+
+    def add(self, curve: Curve, place: Column) -> None:
+        axes, anchor = self._axes, self._axes.transData.transform(place)
+        font: dict[str, Any] = {"size": FONT_POINTS - 1.5, "ha": "center", "va": "center"}
+        trial = axes.text(0, 0, curve.label, **font)
+        size = np.array(trial.get_window_extent().padded(self._point).size)
+        trial.remove()
+        choices = [
+            (gap, _label_box(anchor, size, gap * self._point, direction))
+            for gap, direction in itertools.product(_GAPS_POINTS, _DIRECTIONS)
+        ]
+        gap, box = min(choices, key=lambda choice: self._clashes(anchor, choice[1]))
+        self._labels.append(box)
+        self._ink = np.concatenate([self._ink, self._leader(anchor, box)])
+        axes.annotate(
+            curve.label,
+            tuple(place),
+            tuple((box.corners().mean(axis=0) - anchor) / self._point),
+            textcoords="offset points",
+            arrowprops=_LEADER if gap > _GAPS_POINTS[0] else None,
+            color=curve.style.colour,
+            **font,
+        )
+
+
+def _draw_markers(page: Page, axes: Axes, panel: Panel) -> Column:
+    places = []
+    for curve in panel.curves:
+        x, estimate = METRICS["time"].estimate(curve.rows)[0], METRICS["ber"].estimate(curve.rows)
+        page.notes |= marks.draw_rates(
+            axes, x, estimate, np.zeros(1, bool), curve.style, curve.label
+        )
+        y = marks.shown_values(estimate, True)
+        marks.ring_unfinished(axes, x, y, curve.rows["status"], page.notes)
+        places.append((x[0], y[0]))
+    return np.array(places)
+
+
+def _draw_theory(page: Page, axes: Axes, panel: Panel) -> None:
+    for link in split(panel.rows, ["ebn0_db", "qam", "channel", "antennas"]):
+        ber = float(closed_form(link[0], link["ebn0_db"][0]))
+        axes.axhline(max(ber, 1e-300), **marks.THEORY, label=CLOSED_FORM)
+    page.notes[CLOSED_FORM] = marks.THEORY
+
+
+def draw(selected: Table, options: Options) -> Figure:
+    ber, time = METRICS["ber"], METRICS["time"]
+    rows = measured(selected, time)
+    layout = arrange(rows, [], options.curves or [])
+    page = Page(layout, options, time.label, ber.label)
+    limits = marks.log_limits(ber.estimate(rows), draw_target(page, options.target_ber))
+    times = time.estimate(rows)[0]
+    places = []
+    for axes, panel in zip(page.axes, layout.panels, strict=True):
+        axes.set(xscale="log", yscale="log", xlim=(times.min() / 4, times.max() * 4))
+        places.append(_draw_markers(page, axes, panel))
+        if options.theory:
+            _draw_theory(page, axes, panel)
+        marks.set_log_limits(axes, *limits)
+    page.finish(with_curves=False)
+    for axes, panel, points in zip(page.axes, layout.panels, places, strict=True):
+        labeller = _Labeller(axes, points)
+        for curve, place in zip(panel.curves, points, strict=True):
+            labeller.add(curve, place)
+    return page.figure
