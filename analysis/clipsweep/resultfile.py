@@ -1,8 +1,7 @@
 """Reads and checks one result file."""
 
-import os
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
@@ -13,6 +12,7 @@ from .table import Column
 from .tallies import HISTOGRAM, PAPR_BINS
 
 FORMAT_VERSION = 1
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 # What follows the axes, with the kind of NumPy type that each has.
 COLUMNS = {
@@ -97,21 +97,25 @@ def _read_open(path: str, file: h5py.File) -> ResultFile:
     return ResultFile(path, columns, {name: _plain(axes[name]["default"]) for name in in_order})
 
 
-def read(path: str) -> ResultFile:
-    """One open descriptor and no lock, so a run may replace the file meanwhile."""
+def _read_stream(path: str, stream: BinaryIO) -> ResultFile:
+    if (start := stream.read(len(_SIGNATURE))) != _SIGNATURE:
+        what = "not HDF5" if start else "empty"
+        hint = "; run it with `clipsweep run` first" if path.endswith(".ini") else ""
+        raise ResultFileError(f"{path} is not a clipsweep result file: it is {what}{hint}")
     try:
-        with open(path, "rb") as stream:
-            if not h5py.is_hdf5(path):
-                hint = "; run it with `clipsweep run` first" if path.endswith(".ini") else ""
-                what = "not HDF5" if stream.read(1) else "empty"
-                raise ResultFileError(f"{path} is not a clipsweep result file: it is {what}{hint}")
-    except OSError as error:
-        raise ResultFileError(f"cannot read {path}: {os.strerror(error.errno or 0)}") from None
-    try:
-        with h5py.File(path, "r", locking=False) as file:
+        with h5py.File(stream, "r") as file:
             return _read_open(path, file)
     except ResultFileError:
         raise
     # h5py maps the HDF5 library's errors onto most of Python's.
     except Exception as error:
         raise ResultFileError(f"{path} is damaged: {error}") from None
+
+
+def read(path: str) -> ResultFile:
+    """Opens it once and takes no lock, so a run may replace the file meanwhile."""
+    try:
+        with open(path, "rb") as stream:
+            return _read_stream(path, stream)
+    except OSError as error:
+        raise ResultFileError(f"cannot read {path}: {error.strerror}") from None
