@@ -1,0 +1,146 @@
+#include "store/collective.h"
+
+#include "store/h5.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* What rank 0 tells the others. An empty path calls the write off. */
+typedef struct {
+    char path[PATH_MAX];
+    size_t row_count;
+    unsigned metrics;
+} Plan;
+
+typedef struct {
+    MPI_Comm ranks;
+    int rank;
+    int *firsts; /* of each rank's rows */
+    int *counts;
+    const Rows *rows; /* on rank 0 only */
+} Shares;
+
+/* Every decision is taken by all ranks together, so that none waits in a call that others skip. */
+static bool all_agree(MPI_Comm ranks, bool ok)
+{
+    int all = ok;
+    MPI_Allreduce(MPI_IN_PLACE, &all, 1, MPI_INT, MPI_LAND, ranks);
+    return all && ok;
+}
+
+static bool divide(Shares *shares, size_t row_count)
+{
+    int size = 0;
+    MPI_Comm_size(shares->ranks, &size);
+    MPI_Comm_rank(shares->ranks, &shares->rank);
+    shares->firsts = calloc((size_t)size, sizeof(int));
+    shares->counts = calloc((size_t)size, sizeof(int));
+    if (!shares->firsts || !shares->counts || row_count > INT_MAX)
+        return false;
+    for (size_t rank = 0; rank < (size_t)size; rank++) {
+        shares->firsts[rank] = (int)(row_count * rank / (size_t)size);
+        shares->counts[rank] = (int)(row_count * (rank + 1) / (size_t)size) - shares->firsts[rank];
+    }
+    return true;
+}
+
+static void scatter(const Shares *shares, const Column *column, const void *all, void *own)
+{
+    MPI_Datatype cell = MPI_DATATYPE_NULL;
+    MPI_Type_contiguous((int)column_cell_size(column), MPI_BYTE, &cell);
+    MPI_Type_commit(&cell);
+    MPI_Scatterv(all, shares->counts, shares->firsts, cell, own, shares->counts[shares->rank], cell,
+                 0, shares->ranks);
+    MPI_Type_free(&cell);
+}
+
+static bool write_share(const Shares *shares, hid_t dataset, const Column *column, const void *own)
+{
+    hsize_t start[] = {(hsize_t)shares->firsts[shares->rank], 0};
+    hsize_t extent[] = {(hsize_t)shares->counts[shares->rank], column->width};
+    hid_t in_memory = h5_column_space(column, extent[0]);
+    hid_t in_file = H5Dget_space(dataset);
+    H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start, NULL, extent, NULL);
+    hid_t type = h5_column_type(column);
+    hid_t transfer = H5Pcreate(H5P_DATASET_XFER);
+    H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
+    bool ok = H5Dwrite(dataset, type, in_memory, in_file, transfer, own) >= 0;
+    h5_close(transfer);
+    h5_close(type);
+    h5_close(in_file);
+    h5_close(in_memory);
+    return ok;
+}
+
+static bool write_column(const Shares *shares, hid_t file, const Column *column)
+{
+    void *all = shares->rows ? column_collect(column, shares->rows) : NULL;
+    void *own = calloc((size_t)shares->counts[shares->rank] + 1, column_cell_size(column));
+    hid_t dataset = h5_open_column(file, column);
+    bool ok = all_agree(shares->ranks, own && (all || !shares->rows) && dataset >= 0);
+    if (ok) {
+        scatter(shares, column, all, own);
+        ok = write_share(shares, dataset, column, own);
+    }
+    ok = h5_close(dataset) && ok;
+    free(own);
+    free(all);
+    return all_agree(shares->ranks, ok);
+}
+
+static bool write_columns(const Shares *shares, const Plan *plan)
+{
+    h5_be_quiet();
+    hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    H5Pset_fapl_mpio(access, shares->ranks, MPI_INFO_NULL);
+    H5Pset_all_coll_metadata_ops(access, true); /* one rank reads the layout for all */
+    h5_disable_locking(access);
+    hid_t file = H5Fopen(plan->path, H5F_ACC_RDWR, access);
+    h5_close(access);
+
+    bool ok = all_agree(shares->ranks, file >= 0);
+    for (size_t i = 0; ok && i < COLUMN_COUNT; i++) {
+        Column column = column_at(i);
+        ok = !column_exists(&column, plan->metrics) || write_column(shares, file, &column);
+    }
+    ok = ok && H5Fflush(file, H5F_SCOPE_LOCAL) >= 0;
+    return all_agree(shares->ranks, h5_close(file) && ok);
+}
+
+static bool take_part(Plan *plan, const Rows *rows, MPI_Comm ranks, Error *error)
+{
+    MPI_Bcast(plan, sizeof *plan, MPI_BYTE, 0, ranks);
+    if (!*plan->path)
+        return false;
+    if (!all_agree(ranks, access(plan->path, R_OK | W_OK) == 0))
+        return FAIL(error, "not every rank can reach its directory");
+    Shares shares = {.ranks = ranks, .rows = rows};
+    bool ok = all_agree(ranks, divide(&shares, plan->row_count)) && write_columns(&shares, plan);
+    free(shares.firsts);
+    free(shares.counts);
+    return ok || FAIL(error, "MPI-IO reported an error");
+}
+
+bool collective_save(Output *output, const Results *results, MPI_Comm ranks, Error *error)
+{
+    /* The draft already has its full size, so a full disk shows here and not inside MPI-IO. */
+    bool drafted = output_draft(output, results, IMAGE_BLANK_CELLS, error);
+    Plan plan = {.row_count = results->rows.count, .metrics = columns_metrics(&results->rows)};
+    if (drafted)
+        memcpy(plan.path, output->draft_path, PATH_MAX);
+    if (take_part(&plan, &results->rows, ranks, error) && results_verify(plan.path, error))
+        return output_publish(output, error);
+    if (drafted) {
+        unlink(plan.path);
+        error_set(error, "cannot write %s from all ranks: %s", output->name, error->text);
+    }
+    return false;
+}
+
+void collective_assist(MPI_Comm ranks)
+{
+    Plan plan = {0};
+    Error reported_by_rank_0;
+    take_part(&plan, NULL, ranks, &reported_by_rank_0);
+}

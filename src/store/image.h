@@ -1,0 +1,22 @@
+/* A result file as bytes in memory. HDF5 1.10 can crash after a failed write, so it is never the
+ * one to meet a full disk. */
+#ifndef STORE_IMAGE_H
+#define STORE_IMAGE_H
+
+#include "store/results.h"
+
+typedef struct {
+    void *bytes; /* to be freed */
+    size_t size;
+} Image;
+
+typedef enum {
+    IMAGE_COMPLETE,
+    IMAGE_BLANK_CELLS /* has the room and the checksums for the cells, which others fill in */
+} ImageKind;
+
+/* `predecessor` is NULL, or a file whose additions by the user are to be carried over. */
+bool image_create(Image *image, const Results *results, ImageKind kind, const char *predecessor,
+                  Error *error);
+
+#endif
