@@ -1,0 +1,213 @@
+#include "cli/campaign.h"
+
+#include "base/clock.h"
+#include "cli/progress.h"
+#include "cli/table.h"
+#include "cluster/worker.h"
+#include "store/collective.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A full disk may clear, but work that cannot be saved is not worth paying for. */
+enum { MAX_FAILED_CHECKPOINTS = 3 };
+
+typedef struct {
+    double due;
+    int failures; /* in a row */
+} Checkpoints;
+
+static int add_planned_rows(Campaign *campaign, Error *error)
+{
+    const Sweep *sweep = campaign->sweep;
+    Rows planned;
+    if (!rows_plan(&planned, campaign->grid, sweep->registry, sweep->run.seed, error))
+        return EXIT_FAILED;
+    int status = EXIT_DONE;
+    const char *receiver = rows_conflict(&campaign->results.rows, &planned);
+    if (receiver) {
+        error_set(error,
+                  "%s has rows from another revision of the receiver %s, and revisions are never "
+                  "joined; start over with --fresh, or choose another output with -o",
+                  campaign->output.name, receiver);
+        status = EXIT_BAD_INPUT;
+    } else if (!rows_join(&campaign->results.rows, &planned, error)) {
+        status = EXIT_FAILED;
+    }
+    rows_free(&planned);
+    return status;
+}
+
+int campaign_prepare(Campaign *campaign, Error *error)
+{
+    const Options *options = campaign->options;
+    const Sweep *sweep = campaign->sweep;
+    Results *results = &campaign->results;
+    campaign->grid = grid_create(sweep, error);
+    if (!campaign->grid)
+        return EXIT_BAD_INPUT;
+    campaign->has_output =
+        output_open(&campaign->output, options->output, options->fresh, results, error);
+    if (!campaign->has_output)
+        return campaign->output.busy ? EXIT_FAILED : EXIT_BAD_INPUT;
+    int status = add_planned_rows(campaign, error);
+    if (status != EXIT_DONE)
+        return status;
+
+    free(results->sweep_text);
+    results->sweep_text = strdup(sweep->text);
+    campaign->scheduler = scheduler_create(campaign->grid, sweep->registry, &sweep->run,
+                                           &results->rows, world_worker_count(campaign->world));
+    if (!results->sweep_text || !campaign->scheduler) {
+        error_set(error, "out of memory");
+        return EXIT_FAILED;
+    }
+    return output_rehearse(&campaign->output, results, error) ? EXIT_DONE : EXIT_BAD_INPUT;
+}
+
+void campaign_free(Campaign *campaign)
+{
+    scheduler_destroy(campaign->scheduler);
+    results_free(&campaign->results);
+    if (campaign->has_output)
+        output_close(&campaign->output);
+    if (campaign->grid)
+        grid_destroy(campaign->grid);
+}
+
+static const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+static bool has_frames(const Rows *rows)
+{
+    for (size_t i = 0; i < rows->count; i++)
+        if (rows->items[i].tally.frames > 0)
+            return true;
+    return false;
+}
+
+static void announce(const Campaign *campaign)
+{
+    grid_print_skips(campaign->grid, stderr);
+    if (campaign->options->quiet)
+        return;
+    SchedulerProgress state = scheduler_progress(campaign->scheduler);
+    size_t ranks = (size_t)campaign->world->size;
+    fprintf(stderr, "clipsweep: %zu row%s on %zu rank%s, ", state.rows, plural(state.rows), ranks,
+            plural(ranks));
+    if (has_frames(&campaign->results.rows))
+        fprintf(stderr, "resuming %s with %zu done\n", campaign->output.name, state.rows_done);
+    else
+        fprintf(stderr, "writing %s\n", campaign->output.name);
+}
+
+/* The master writes checkpoints alone, so they neither stall the workers nor depend on them. */
+static bool checkpoint(Campaign *campaign, Checkpoints *checkpoints, Progress *progress,
+                       Error *error)
+{
+    double start = clock_seconds();
+    bool saved = output_save(&campaign->output, &campaign->results, error);
+    double end = clock_seconds();
+    checkpoints->due = fmax(start + campaign->sweep->run.checkpoint_seconds, end + (end - start));
+    checkpoints->failures = saved ? 0 : checkpoints->failures + 1;
+    if (checkpoints->failures == 1) {
+        progress_clear(progress);
+        fprintf(stderr, "clipsweep: %s; trying again at the next checkpoint\n", error->text);
+    }
+    return checkpoints->failures < MAX_FAILED_CHECKPOINTS ||
+           FAIL(error, "giving up after %d failed checkpoints", MAX_FAILED_CHECKPOINTS);
+}
+
+static RunState supervise(Campaign *campaign, Master *master, Error *error)
+{
+    Progress progress = progress_start(campaign->options->quiet);
+    Checkpoints checkpoints = {.due = progress.start + campaign->sweep->run.checkpoint_seconds};
+    double deadline = campaign->start + campaign->options->time_limit_seconds;
+    RunState state = RUN_GOING;
+    while (state == RUN_GOING) {
+        state = master_serve(master, fmin(deadline, fmin(checkpoints.due, progress.due)), error);
+        double now = clock_seconds();
+        if (state != RUN_GOING)
+            break;
+        if (now >= deadline) {
+            error_set(error, "the time limit");
+            state = RUN_STOPPED;
+        } else if (now >= progress.due) {
+            SchedulerProgress current = scheduler_progress(campaign->scheduler);
+            progress_update(&progress, &current);
+        } else if (!checkpoint(campaign, &checkpoints, &progress, error)) {
+            state = RUN_FAILED;
+        }
+    }
+    progress_clear(&progress);
+    return state;
+}
+
+static bool save_alone(Campaign *campaign)
+{
+    Error error;
+    if (output_save(&campaign->output, &campaign->results, &error))
+        return true;
+    fprintf(stderr, "clipsweep: %s; nothing was saved since the last good checkpoint\n",
+            error.text);
+    return false;
+}
+
+static int finish(Campaign *campaign, Master *master)
+{
+    master_dismiss(master);
+    world_share_integer(true);
+    Error error;
+    bool together = collective_save(&campaign->output, &campaign->results, MPI_COMM_WORLD, &error);
+    bool saved = together || save_alone(campaign);
+    if (saved && !together)
+        fprintf(stderr, "clipsweep: %s; rank 0 wrote it alone\n", error.text);
+    if (saved && !campaign->options->quiet)
+        fprintf(stderr, "clipsweep: finished in %s; results are in %s\n",
+                duration_text(clock_seconds() - campaign->start).text, campaign->output.name);
+    return saved ? EXIT_DONE : EXIT_FAILED;
+}
+
+/* Saving comes first: mpirun kills us a second after its signal, and a worker may be dead. */
+static int break_off(Campaign *campaign, Master *master, RunState state, const Error *reason)
+{
+    SchedulerProgress reached = scheduler_progress(campaign->scheduler);
+    if (state == RUN_FAILED)
+        report_error(reason, EXIT_FAILED);
+    bool saved = (state == RUN_STOPPED || reached.frames > 0) && save_alone(campaign);
+    if (saved && state == RUN_STOPPED)
+        fprintf(stderr,
+                "clipsweep: stopped by %s with %zu/%zu rows done and saved in %s; run the same "
+                "command%s to continue\n",
+                reason->text, reached.rows_done, reached.rows, campaign->output.name,
+                campaign->options->fresh ? " without --fresh" : "");
+    else if (saved)
+        fprintf(stderr, "clipsweep: the work so far is saved in %s\n", campaign->output.name);
+    master_dismiss(master);
+    world_share_integer(false);
+    return saved && state == RUN_STOPPED ? EXIT_STOPPED : EXIT_FAILED;
+}
+
+int campaign_lead(Campaign *campaign, Compute *compute)
+{
+    announce(campaign);
+    Master master = {campaign->world, campaign->scheduler, .compute = compute};
+    Error reason;
+    RunState state = supervise(campaign, &master, &reason);
+    int status = state == RUN_DONE ? finish(campaign, &master)
+                                   : break_off(campaign, &master, state, &reason);
+    if (state != RUN_FAILED)
+        table_print(&campaign->results.rows, stdout);
+    return status;
+}
+
+void campaign_follow(Compute *compute)
+{
+    worker_serve(compute);
+    bool writes_together = world_share_integer(false);
+    if (writes_together)
+        collective_assist(MPI_COMM_WORLD);
+}

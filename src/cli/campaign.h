@@ -1,0 +1,31 @@
+/* The master's side of `run`: resuming, checkpoints, progress and the last save. */
+#ifndef CLI_CAMPAIGN_H
+#define CLI_CAMPAIGN_H
+
+#include "cli/cli.h"
+#include "cluster/master.h"
+#include "store/output.h"
+
+/* Set the first four fields and leave the rest zero. */
+typedef struct {
+    const Options *options;
+    const World *world;
+    const Sweep *sweep;
+    double start; /* of the process, by clock_seconds */
+    Grid *grid;
+    Output output;
+    bool has_output;
+    Results results;
+    Scheduler *scheduler;
+} Campaign;
+
+/* Finds every fault that can be found before computing. Both return an exit status. */
+int campaign_prepare(Campaign *campaign, Error *error);
+
+/* Prints its own messages. The other ranks call campaign_follow meanwhile. */
+int campaign_lead(Campaign *campaign, Compute *compute);
+void campaign_follow(Compute *compute);
+
+void campaign_free(Campaign *campaign);
+
+#endif

@@ -1,0 +1,13 @@
+/* Results as text, with seeds pooled. */
+#ifndef CLI_TABLE_H
+#define CLI_TABLE_H
+
+#include "sweep/rows.h"
+
+/* For people: aligned, and without the axes and metrics that have nothing to say. */
+void table_print(const Rows *rows, FILE *stream);
+
+/* For programs: every column of /results, at full precision. */
+void table_print_csv(const Rows *rows, FILE *stream);
+
+#endif

@@ -1,0 +1,98 @@
+#include "cluster/world.h"
+
+#include "base/hash.h"
+
+#include <cblas.h>
+#include <mpi.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_RANKS_WITH_COMPUTING_MASTER = 128 };
+
+bool world_start(World *world, Error *error)
+{
+    /* Without a launcher, Open MPI would start a daemon, which Ctrl-C kills before we can save. */
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    /* This component serves shared file pointers, which HDF5 does not use. It puts files of its
+     * own beside ours, and overruns a buffer when their path is long. */
+    setenv("OMPI_MCA_sharedfp", "^lockedfile", 0);
+    openblas_set_num_threads(1);
+
+    int provided = 0;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &world->rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &world->size);
+    return provided >= MPI_THREAD_FUNNELED ||
+           FAIL(error, "this MPI library does not allow a second thread (MPI_THREAD_FUNNELED)");
+}
+
+void world_end(void)
+{
+    MPI_Finalize();
+}
+
+static bool master_computes(const World *world)
+{
+    return world->size <= MAX_RANKS_WITH_COMPUTING_MASTER;
+}
+
+bool world_computes(const World *world)
+{
+    return world->rank != MASTER_RANK || master_computes(world);
+}
+
+size_t world_worker_count(const World *world)
+{
+    return (size_t)world->size - !master_computes(world);
+}
+
+int world_share_integer(int value)
+{
+    MPI_Bcast(&value, 1, MPI_INT, MASTER_RANK, MPI_COMM_WORLD);
+    return value;
+}
+
+char *world_share_text(const World *world, char *text)
+{
+    int size = world_share_integer(world->rank == MASTER_RANK ? (int)strlen(text) + 1 : 0);
+    if (world->rank != MASTER_RANK)
+        text = malloc((size_t)size + 1);
+    if (!text)
+        MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+    MPI_Bcast(text, size, MPI_CHAR, MASTER_RANK, MPI_COMM_WORLD);
+    return text;
+}
+
+int world_first_failure(const World *world, int status, Error *error)
+{
+    int first = status != 0 ? world->rank : world->size;
+    MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+    if (first == world->size)
+        return status;
+    MPI_Bcast(&status, 1, MPI_INT, first, MPI_COMM_WORLD);
+    MPI_Bcast(error->text, sizeof error->text, MPI_CHAR, first, MPI_COMM_WORLD);
+    if (first != MASTER_RANK)
+        error_set(error, "rank %d: %s", first, error->text);
+    return status;
+}
+
+bool world_check_registry(const Registry *registry, Error *error)
+{
+    uint64_t own[MAX_RECEIVERS] = {0};
+    for (size_t i = 0; i < registry_count(registry); i++) {
+        const Receiver *receiver = registry_at(registry, i);
+        const char *name = receiver->table->name;
+        own[i] = hash_bytes(hash_bytes(HASH_START, name, strlen(name)), &receiver->revision,
+                            sizeof receiver->revision);
+    }
+    uint64_t masters[MAX_RECEIVERS];
+    memcpy(masters, own, sizeof own);
+    MPI_Bcast(masters, MAX_RECEIVERS, MPI_UINT64_T, MASTER_RANK, MPI_COMM_WORLD);
+    for (size_t i = 0; i < MAX_RECEIVERS; i++)
+        if (own[i] != masters[i])
+            return FAIL(error,
+                        "%s is not the same as on rank 0; every node must see the same build of "
+                        "clipsweep and of its plug-ins",
+                        own[i] ? registry_at(registry, i)->table->name : "the list of receivers");
+    return true;
+}
