@@ -1,5 +1,6 @@
 """Reads and checks one result file."""
 
+import zlib
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
@@ -48,6 +49,8 @@ def _plain(attribute: Any) -> Any:
 
 def _read(dataset: h5py.Dataset) -> Column:
     values: Column = dataset[()]
+    if "checksum" in dataset.attrs and zlib.crc32(values.tobytes()) != dataset.attrs["checksum"]:
+        raise _DamageError(f"{dataset.name} does not match its checksum")
     return values.astype(str) if values.dtype.kind in "SO" else values
 
 
