@@ -30,7 +30,7 @@ typedef float _Complex clipsweep_complex;
 
 enum {
     CLIPSWEEP_INTERLEAVED, /* carrier k belongs to user k mod users */
-    CLIPSWEEP_ADJACENT     /* carrier k belongs to user floor(k users / subcarriers) */
+    CLIPSWEEP_ADJACENT     /* the i-th lowest frequency belongs to user i * users / subcarriers */
 };
 
 /* What stays fixed from frame to frame. */

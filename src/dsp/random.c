@@ -1,0 +1,66 @@
+#include "dsp/random.h"
+
+#include "dsp/vector.h"
+
+#include <Random123/philox.h>
+
+enum { BATCH_BLOCKS = 256 };
+
+uint64_t random_key(uint64_t seed, uint64_t point_key)
+{
+    uint32_t words[4];
+    random_blocks((Stream){.key = seed, .frame = point_key}, 0, 1, words);
+    return (uint64_t)words[1] << 32 | words[0];
+}
+
+KERNEL void random_blocks(Stream stream, uint32_t first, int count, uint32_t *restrict words)
+{
+    philox4x32_key_t key = {{(uint32_t)stream.key, (uint32_t)(stream.key >> 32)}};
+    for (int i = 0; i < count; i++) {
+        philox4x32_ctr_t counter = {{first + (uint32_t)i, stream.purpose, (uint32_t)stream.frame,
+                                     (uint32_t)(stream.frame >> 32)}};
+        philox4x32_ctr_t block = philox4x32_R(10, counter, key);
+        for (int j = 0; j < 4; j++)
+            words[4 * i + j] = block.v[j];
+    }
+}
+
+KERNEL void random_levels(Stream stream, int limit, int count, uint8_t *restrict levels)
+{
+    uint32_t words[4 * BATCH_BLOCKS];
+    const uint8_t *bytes = (const uint8_t *)words;
+    for (int done = 0; done < count; done += 16 * BATCH_BLOCKS) {
+        int batch = count - done < 16 * BATCH_BLOCKS ? count - done : 16 * BATCH_BLOCKS;
+        random_blocks(stream, (uint32_t)done / 16, (batch + 15) / 16, words);
+        for (int i = 0; i < batch; i++)
+            levels[done + i] = bytes[i] & (uint8_t)(limit - 1);
+    }
+}
+
+KERNEL void gaussian_from_words(const uint32_t *words, float deviation, int count,
+                                float complex *values)
+{
+    float *parts = (float *)values;
+#pragma omp simd
+    for (int i = 0; i < count; i++) {
+        uint32_t high = words[2 * i];
+        uint32_t low = words[2 * i + 1];
+        float fine = (float)(int32_t)((high & 0xfff) << 8 | (low & 0xff)) + 0.5F;
+        float uniform = ((float)(int32_t)(high >> 12) + fine * 0x1p-20F) * 0x1p-20F;
+        float radius = deviation * sqrtf(-logf(uniform));
+        float angle = ((float)(int32_t)(low >> 8) - 0x1p23F) * (float)(M_PI * 0x1p-23);
+        /* A sine and cosine of one angle would be fused into a call that has no vector form. */
+        parts[2 * i] = radius * sinf((float)M_PI_2 - angle);
+        parts[2 * i + 1] = radius * sinf(angle);
+    }
+}
+
+void random_gaussian(Stream stream, float deviation, int count, float complex *values)
+{
+    uint32_t words[4 * BATCH_BLOCKS];
+    for (int done = 0; done < count; done += 2 * BATCH_BLOCKS) {
+        int batch = count - done < 2 * BATCH_BLOCKS ? count - done : 2 * BATCH_BLOCKS;
+        random_blocks(stream, (uint32_t)done / 2, (batch + 1) / 2, words);
+        gaussian_from_words(words, deviation, batch, values + done);
+    }
+}

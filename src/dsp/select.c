@@ -1,0 +1,60 @@
+#include "dsp/select.h"
+
+#include "dsp/vector.h"
+
+#include <string.h>
+
+/* An integer that orders as the float does. Integer reductions vectorise with no loose maths. */
+INLINE int32_t rank_of(float value)
+{
+    int32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits ^ ((bits >> 31) & INT32_MAX);
+}
+
+KERNEL int select_largest(const float *values, int n)
+{
+    int32_t best = INT32_MIN;
+    for (int i = 0; i < n; i++)
+        best = rank_of(values[i]) > best ? rank_of(values[i]) : best;
+    int from_end = 0;
+    for (int i = 0; i < n; i++) {
+        int candidate = (n - i) & -(rank_of(values[i]) == best);
+        from_end = candidate > from_end ? candidate : from_end;
+    }
+    return n - from_end;
+}
+
+INLINE int count_above(const float *values, int n, int32_t bar)
+{
+    int count = 0;
+    for (int i = 0; i < n; i++)
+        count += rank_of(values[i]) > bar;
+    return count;
+}
+
+KERNEL void select_top(const float *restrict values, int n, int count, uint8_t *restrict chosen)
+{
+    /* Bisect for the lowest bar that at most `count` values exceed. */
+    int64_t low = INT32_MIN;
+    int64_t high = INT32_MAX;
+    int above = 0;
+    while (low < high && above != count) {
+        int64_t middle = low + (high - low) / 2;
+        int found = count_above(values, n, (int32_t)middle);
+        if (found <= count) {
+            high = middle;
+            above = found;
+        } else {
+            low = middle + 1;
+        }
+    }
+    int32_t bar = (int32_t)high;
+    for (int i = 0; i < n; i++)
+        chosen[i] = rank_of(values[i]) > bar;
+    for (int i = 0; i < n && above < count; i++)
+        if (rank_of(values[i]) == bar) {
+            chosen[i] = 1;
+            above++;
+        }
+}

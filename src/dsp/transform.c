@@ -1,0 +1,60 @@
+#include "dsp/transform.h"
+
+#include "dsp/array.h"
+
+#include <fftw3.h>
+#include <math.h>
+#include <pthread.h>
+
+/* FFTW's planner is shared by the whole process. */
+static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+
+static void destroy_plan(void *plan)
+{
+    pthread_mutex_lock(&planner);
+    fftwf_destroy_plan(plan);
+    pthread_mutex_unlock(&planner);
+}
+
+static fftwf_plan create_plan(const Transform *transform, Arena *arena, int sign)
+{
+    pthread_mutex_lock(&planner);
+    /* A plan chosen by timing would round differently from run to run. */
+    fftwf_plan plan = fftwf_plan_dft_1d(transform->samples, transform->padded, transform->spectrum,
+                                        sign, FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
+    pthread_mutex_unlock(&planner);
+    arena_adopt(arena, plan, destroy_plan);
+    return plan;
+}
+
+void transform_init(Transform *transform, Arena *arena, int carriers, int oversampling)
+{
+    transform->carriers = carriers;
+    transform->samples = carriers * oversampling;
+    transform->padded = ARENA_ARRAY(arena, float complex, transform->samples);
+    transform->spectrum = ARENA_ARRAY(arena, float complex, transform->samples);
+    if (arena->failed)
+        return;
+    transform->forward = create_plan(transform, arena, FFTW_FORWARD);
+    transform->backward = create_plan(transform, arena, FFTW_BACKWARD);
+}
+
+void to_time(const Transform *transform, const float complex *carriers, float complex *samples)
+{
+    int low = non_negative_carriers(transform->carriers);
+    int high = transform->carriers - low;
+    float scale = 1 / sqrtf((float)transform->carriers);
+    array_scale(scale, carriers, low, transform->padded);
+    array_scale(scale, carriers + low, high, transform->padded + transform->samples - high);
+    fftwf_execute_dft(transform->backward, transform->padded, samples);
+}
+
+void to_carriers(const Transform *transform, const float complex *samples, float complex *carriers)
+{
+    int low = non_negative_carriers(transform->carriers);
+    int high = transform->carriers - low;
+    float scale = sqrtf((float)transform->carriers) / (float)transform->samples;
+    fftwf_execute_dft(transform->forward, (float complex *)samples, transform->spectrum);
+    array_scale(scale, transform->spectrum, low, carriers);
+    array_scale(scale, transform->spectrum + transform->samples - high, high, carriers + low);
+}

@@ -1,0 +1,38 @@
+/* Between N carriers around DC and their J N time samples.
+ *
+ * With J = 1 this is the unitary DFT. With more, the samples keep the carriers' mean power, and
+ * going back applies an ideal filter. Arrays of samples must come from an Arena, for alignment. */
+#ifndef DSP_TRANSFORM_H
+#define DSP_TRANSFORM_H
+
+#include "base/arena.h"
+
+#include <complex.h>
+
+typedef struct {
+    int carriers;
+    int samples;
+    float complex *padded; /* [samples]; stays zero out of band */
+    float complex *spectrum;
+    struct fftwf_plan_s *forward;
+    struct fftwf_plan_s *backward;
+} Transform;
+
+void transform_init(Transform *transform, Arena *arena, int carriers, int oversampling);
+
+void to_time(const Transform *transform, const float complex *carriers, float complex *samples);
+void to_carriers(const Transform *transform, const float complex *samples, float complex *carriers);
+
+/* How many of the carriers, in FFT order, come before the negative frequencies. */
+static inline int non_negative_carriers(int carriers)
+{
+    return (carriers + 1) / 2;
+}
+
+/* The frequency of carrier k, in carrier spacings. */
+static inline int carrier_frequency(int k, int carriers)
+{
+    return k < non_negative_carriers(carriers) ? k : k - carriers;
+}
+
+#endif

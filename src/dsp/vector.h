@@ -1,0 +1,49 @@
+/* How plain loops become vector code on whichever CPU the program meets.
+ *
+ * A KERNEL function is compiled for AVX-512, AVX2 and the baseline, and the loader picks one. The
+ * choice depends on the CPU alone, never on timing or alignment, so results repeat. Kernels see a
+ * complex array as floats, real and imaginary parts in turn, because compilers vectorise that. */
+#ifndef DSP_VECTOR_H
+#define DSP_VECTOR_H
+
+#include <math.h>
+
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+/* libmvec has vector forms of these, which glibc announces only under -ffast-math. */
+__attribute__((simd("notinbranch"))) float expf(float);
+__attribute__((simd("notinbranch"))) float logf(float);
+__attribute__((simd("notinbranch"))) float sinf(float);
+#endif
+
+#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__AVX2__) ||                            \
+    defined(CLIPSWEEP_NO_DISPATCH) || (defined(__clang__) && __clang_major__ < 14)
+#define KERNEL
+#elif !defined(__clang__) && __GNUC__ >= 12
+#define KERNEL __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define KERNEL __attribute__((target_clones("avx512f", "avx2", "default")))
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+
+/* Unlike fminf and fmaxf, these vectorise. A NaN in `a` gives `b`. */
+INLINE float smaller(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+INLINE float larger(float a, float b)
+{
+    return a > b ? a : b;
+}
+
+/* A probability too small to matter, yet whose square is a normal float: subnormals are slow. */
+#define NEGLIGIBLE 1e-18F
+
+/* exp(-x) for x >= 0, at least about NEGLIGIBLE, which also keeps libmvec on its fast path. */
+INLINE float decay(float x)
+{
+    return expf(-smaller(x, 41.0F));
+}
+
+#endif
