@@ -1,0 +1,45 @@
+/* A Cholesky factorisation of a Gram matrix that grows one chosen pivot at a time.
+ *
+ * Step k makes basis vector k: the chosen column of A, orthogonal to the earlier ones. The factor
+ * holds its inner product with every column of A, which costs k multiply-adds a column. */
+#ifndef SPARSE_CHOLESKY_H
+#define SPARSE_CHOLESKY_H
+
+#include "sparse/gram.h"
+
+typedef struct {
+    const Gram *gram;
+    int capacity;
+    int size;
+    int *pivots;     /* [size] */
+    float *factor;   /* [tile][capacity][TILE], so that the hot loop reads memory in order */
+    Split triangle;  /* the factor at the pivots, packed by pivot */
+    Split projected; /* [size]: y along each basis vector */
+    float *norm;     /* squared length of each column outside the basis, plus the ridge */
+    float *spanned;  /* a column whose norm is not above this cannot be a pivot */
+    Split residual;  /* A^H times the part of y outside the basis */
+    Split latest;    /* the factor's row that was last added or removed */
+} Cholesky;
+
+void cholesky_init(Cholesky *cholesky, Arena *arena, const Gram *gram, int capacity);
+/* Bytes that a factorisation touches when it is full. */
+double cholesky_bytes(Unknowns unknowns, double columns, double capacity);
+
+/* Starts on the Gram matrix as it now stands, plus `ridge` times the identity. */
+void cholesky_start(Cholesky *cholesky, float ridge);
+void cholesky_append(Cholesky *cholesky, int pivot);
+
+/* Takes out the pivot at `position`, for real unknowns and no ridge. The basis turns so that the
+ * vector that leaves is the last; `companion`, coordinates in that basis, turns with it. */
+void cholesky_remove(Cholesky *cholesky, int position, float *companion);
+
+/* Turns values[size] from coordinates in the basis into coefficients of the pivots' columns. */
+void cholesky_back_substitute(const Cholesky *cholesky, Split values);
+/* The newest coordinate of the real vector whose inner product with the newest pivot's column is
+ * `product`, given its earlier coordinates. */
+float cholesky_next_coordinate(const Cholesky *cholesky, const float *coordinates, float product);
+
+/* Spreads values[size] to the pivots' places in `solution`, which is zero elsewhere. */
+void cholesky_scatter(const Cholesky *cholesky, Split values, Split solution);
+
+#endif

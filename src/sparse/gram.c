@@ -1,0 +1,105 @@
+#include "sparse/gram.h"
+
+#include "dsp/vector.h"
+
+Split split_create(Arena *arena, int length)
+{
+    return (Split){ARENA_ARRAY(arena, float, length), ARENA_ARRAY(arena, float, length)};
+}
+
+void gram_init(Gram *gram, Arena *arena, Unknowns unknowns, int size, int blocks)
+{
+    int padded = (size * blocks + GRAM_PADDING - 1) / GRAM_PADDING * GRAM_PADDING;
+    size_t lags = (size_t)blocks * blocks * 2 * size;
+    *gram = (Gram){.unknowns = unknowns, .size = size, .blocks = blocks, .padded = padded};
+    gram->lags = (Split){ARENA_ARRAY(arena, float, lags), ARENA_ARRAY(arena, float, lags)};
+    gram->phase = split_create(arena, padded);
+    gram->correlation = split_create(arena, padded);
+}
+
+INLINE Split offset(Split vector, size_t by)
+{
+    return (Split){vector.re + by, vector.im + by};
+}
+
+INLINE Split lags_of(const Gram *gram, int row, int column)
+{
+    return offset(gram->lags, ((size_t)row * gram->blocks + column) * 2 * gram->size);
+}
+
+INLINE void split(float scale, const float complex *values, int n, Split out)
+{
+    const float *parts = (const float *)values;
+#pragma omp simd
+    for (int i = 0; i < n; i++) {
+        out.re[i] = scale * parts[2 * i];
+        out.im[i] = scale * parts[2 * i + 1];
+    }
+}
+
+KERNEL void gram_set_lags(Gram *gram, int row, int column, float scale, const float complex *values)
+{
+    Split lags = lags_of(gram, row, column);
+    split(scale, values, gram->size, lags);
+    split(scale, values, gram->size, offset(lags, gram->size));
+}
+
+KERNEL void gram_set_correlation(Gram *gram, int block, float scale, const float complex *values)
+{
+    int n = gram->size;
+    Split out = offset(gram->correlation, (size_t)block * n);
+    Split phase = offset(gram->phase, (size_t)block * n);
+    split(scale, values, n, out);
+    if (gram->unknowns == REAL_UNKNOWNS) {
+#pragma omp simd
+        for (int i = 0; i < n; i++)
+            out.re[i] = phase.re[i] * out.re[i] + phase.im[i] * out.im[i];
+    }
+}
+
+KERNEL void gram_diagonal(const Gram *gram, float *diagonal)
+{
+    int n = gram->size;
+    for (int block = 0; block < gram->blocks; block++) {
+        float value = lags_of(gram, block, block).re[0];
+        for (int i = 0; i < n; i++)
+            diagonal[block * n + i] = value;
+    }
+}
+
+KERNEL void gram_column(const Gram *gram, int index, Split column)
+{
+    int n = gram->size;
+    float own_re = gram->phase.re[index], own_im = gram->phase.im[index];
+    for (int block = 0; block < gram->blocks; block++) {
+        Split lags = offset(lags_of(gram, block, index / n), n - index % n);
+        Split phase = offset(gram->phase, (size_t)block * n);
+        Split out = offset(column, (size_t)block * n);
+        if (gram->unknowns == REAL_UNKNOWNS) {
+#pragma omp simd
+            for (int i = 0; i < n; i++)
+                out.re[i] = phase.re[i] * (lags.re[i] * own_re - lags.im[i] * own_im) +
+                            phase.im[i] * (lags.re[i] * own_im + lags.im[i] * own_re);
+        } else {
+#pragma omp simd
+            for (int i = 0; i < n; i++) {
+                out.re[i] = lags.re[i];
+                out.im[i] = lags.im[i];
+            }
+        }
+    }
+}
+
+KERNEL void gram_expand(const Gram *gram, Split solution, int block, float complex *values)
+{
+    int n = gram->size;
+    Split x = offset(solution, (size_t)block * n);
+    Split phase = offset(gram->phase, (size_t)block * n);
+    float *parts = (float *)values;
+    bool real = gram->unknowns == REAL_UNKNOWNS;
+#pragma omp simd
+    for (int i = 0; i < n; i++) {
+        parts[2 * i] = real ? phase.re[i] * fabsf(x.re[i]) : x.re[i];
+        parts[2 * i + 1] = real ? phase.im[i] * fabsf(x.re[i]) : x.im[i];
+    }
+}
