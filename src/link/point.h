@@ -21,6 +21,9 @@ enum { ESTIMATOR_PERFECT, ESTIMATOR_MMSE, ESTIMATOR_RC, ESTIMATOR_CPA, ESTIMATOR
 
 enum { MAX_SUBCARRIERS = 32768, MAX_ANTENNAS = 64, MAX_USERS = 64, MAX_ITERATIONS = 1000 };
 
+/* Below this, single precision loses the clipped signal in the rounding of the unclipped one. */
+#define LEAST_CR 1e-3
+
 typedef struct {
     double ebn0_db;
     double cr;
@@ -48,5 +51,17 @@ bool point_check(const Point *point, Error *error);
 
 /* Data bits in every frame, over all users. */
 int point_bits_per_frame(const Point *point);
+
+/* Per carrier and antenna. Eb is that of the data before clipping. */
+double point_noise_variance(const Point *point);
+
+/* Pilots in every frame: none when the receiver is told the channel. */
+int point_pilots(const Point *point);
+
+/* Carriers that each user leaves empty: none when there is one user. */
+int point_reserved_tones(const Point *point);
+
+/* The user that carrier k belongs to. */
+int carrier_owner(int k, int subcarriers, int users, int allocation);
 
 #endif

@@ -1,0 +1,96 @@
+#include "link/channel.h"
+
+#include "dsp/array.h"
+#include "link/profiles.h"
+
+#include <math.h>
+#include <string.h>
+
+/* `delay` is in OFDM symbols. */
+static void fill_steering(double amplitude, double delay, int n, float complex *steering)
+{
+    for (int k = 0; k < n; k++)
+        steering[k] =
+            (float complex)(amplitude * cexp(-2 * M_PI * I * delay * carrier_frequency(k, n)));
+}
+
+static void fill_profile(Channel *channel, const Profile *profile, const Point *point)
+{
+    int n = channel->subcarriers;
+    double unit_ns = profile->scales_with_spread ? point->delay_spread_ns : 1;
+    double total = 0;
+    for (int path = 0; path < profile->count; path++)
+        total += pow(10, profile->paths[path].power_db / 10);
+    for (int path = 0; path < profile->count; path++) {
+        double amplitude = sqrt(pow(10, profile->paths[path].power_db / 10) / total);
+        double delay = profile->paths[path].delay * unit_ns * point->spacing_khz * 1e-6;
+        channel->amplitude[path] = (float)amplitude;
+        fill_steering(amplitude, delay, n, channel->steering + (size_t)path * n);
+    }
+}
+
+int channel_paths(const Point *point)
+{
+    const Profile *profile = profile_of(point->channel);
+    if (profile)
+        return profile->count;
+    return point->channel == CHANNEL_AWGN ? 1 : point->taps;
+}
+
+void channel_init(Channel *channel, Arena *arena, const Point *point)
+{
+    const Profile *profile = profile_of(point->channel);
+    int n = point->subcarriers;
+    int paths = channel_paths(point);
+    *channel = (Channel){.kind = point->channel, .paths = paths, .subcarriers = n};
+    channel->steering = ARENA_ARRAY(arena, float complex, (size_t)(profile ? paths : 1) * n);
+    channel->amplitude = ARENA_ARRAY(arena, float, channel->paths);
+    channel->impulse = ARENA_ARRAY(arena, float complex, n);
+    transform_init(&channel->transform, arena, n, 1);
+    if (arena->failed)
+        return;
+    if (profile) {
+        fill_profile(channel, profile, point);
+        return;
+    }
+    for (int tap = 0; tap < paths; tap++)
+        channel->amplitude[tap] = 1 / sqrtf((float)paths);
+    fill_steering(channel->amplitude[0], 1.0 / n, n, channel->steering);
+}
+
+float complex channel_steering(const Channel *channel, int path, int k)
+{
+    int n = channel->subcarriers;
+    return channel->steering[profile_of(channel->kind) ? path * n + k : path * k % n];
+}
+
+void channel_response(const Channel *channel, const float complex *gains, float complex *response)
+{
+    int n = channel->subcarriers;
+    if (profile_of(channel->kind)) {
+        memset(response, 0, n * sizeof *response);
+        for (int path = 0; path < channel->paths; path++)
+            array_add_multiple(gains[path], channel->steering + (size_t)path * n, n, response);
+    } else {
+        array_scale(sqrtf((float)n) * channel->amplitude[0], gains, channel->paths,
+                    channel->impulse);
+        to_carriers(&channel->transform, channel->impulse, response);
+    }
+}
+
+void channel_draw(const Channel *channel, Stream stream, int count, float complex *gains)
+{
+    if (channel->kind != CHANNEL_AWGN)
+        random_gaussian(stream, 1, count * channel->paths, gains);
+    else
+        for (int i = 0; i < count; i++)
+            gains[i] = 1;
+}
+
+void channel_draw_error(const Channel *channel, Stream stream, double variance, int count,
+                        float complex *gains)
+{
+    random_gaussian(stream, (float)sqrt(variance / channel->paths), count * channel->paths, gains);
+    for (int i = 0; i < count * channel->paths; i++)
+        gains[i] /= channel->amplitude[i % channel->paths];
+}
