@@ -18,6 +18,9 @@ typedef struct {
     uint64_t revision; /* the table's; for a plug-in, a hash of its library file */
 } Receiver;
 
+/* The built-in receivers in order, without their revisions; NULL after the last. */
+const Receiver *builtin_receiver(size_t index);
+
 typedef struct Registry Registry;
 
 /* Holds the built-in receivers. NULL if out of memory. */

@@ -1,0 +1,64 @@
+/* The paper's convex rival: the weighted, phase-augmented LASSO. */
+#include "receivers/builtin.h"
+#include "receivers/clip_system.h"
+#include "sparse/lasso.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Keeps a sample that sits on the threshold from being free of charge. */
+static const float LEAST_WEIGHT = 0.05F;
+
+typedef struct {
+    Arena arena;
+    ClipStatistics clipping;
+    ClipSystem system;
+    Lasso lasso;
+} Workspace;
+
+/* The rank of the real system. */
+static int capacity_for(const clipsweep_setup *setup)
+{
+    int rows = 2 * measured_carriers(setup);
+    return rows < clipper_samples(setup) ? rows : clipper_samples(setup);
+}
+
+static const char *refuses(const clipsweep_setup *setup)
+{
+    return clip_system_refuses(
+        setup, cholesky_bytes(REAL_UNKNOWNS, clipper_samples(setup), capacity_for(setup)));
+}
+
+static void *create(const clipsweep_setup *setup)
+{
+    Workspace *work = workspace_create(sizeof *work);
+    if (!work)
+        return NULL;
+    work->clipping = clip_statistics(setup->cr);
+    clip_system_init(&work->system, &work->arena, setup, REAL_UNKNOWNS);
+    lasso_init(&work->lasso, &work->arena, &work->system.gram, capacity_for(setup));
+    return workspace_finish(work);
+}
+
+static void recover(void *workspace, const clipsweep_observation *observation,
+                    float complex *symbols)
+{
+    Workspace *work = workspace;
+    ClipSystem *system = &work->system;
+    const clipsweep_setup *setup = system->setup;
+    clip_system_equalise(system, observation, all_antennas(setup), setup->noise_variance);
+    if (!clips_at_all(work->clipping.sparsity)) {
+        memcpy(symbols, system->combined.symbols, setup->subcarriers * sizeof *symbols);
+        return;
+    }
+    clip_system_measure(system, work->clipping.power);
+    for (int i = 0; i < system->gram.size; i++)
+        work->lasso.weights[i] = fabsf((float)setup->cr - system->magnitude[i]) + LEAST_WEIGHT;
+    /* Noise alone leaves a residual of 1 a row. */
+    lasso_run(&work->lasso, system->rows);
+    clip_system_remove(system, work->lasso.solution, symbols);
+}
+
+const clipsweep_receiver wpal_receiver = {
+    "wpal",           "weighted, phase-augmented, non-negative LASSO", 1, refuses, create, recover,
+    workspace_destroy};
