@@ -34,6 +34,12 @@ AXES = {
     "ep_iterations": Axis(15, "iterations of ep", "ep iterations = {}"),
 }
 
+# Names in the order in which a figure lists them.
+_NAMES = (
+    *("awgn", "rayleigh", "epa", "eva", "etu", "tdl-a", "tdl-b", "tdl-c"),
+    *("interleaved", "adjacent"),
+    *("perfect", "mmse", "rc", "cpa", "rc-cpa"),
+)
 _ALIASES = {"l": "antennas", "receivers": "receiver"}
 
 
@@ -41,6 +47,11 @@ def column_name(key: str) -> str:
     """The column of a key as it may be typed in a sweep file."""
     key = key.strip().lower()
     return _ALIASES.get(key, key)
+
+
+def rank(value: Value) -> tuple[int, Value]:
+    """A sort key for the values of one axis."""
+    return (_NAMES.index(value) if value in _NAMES else len(_NAMES)), value
 
 
 def as_typed(value: object) -> str:

@@ -16,7 +16,7 @@ from ..results import read_rows
 from . import report
 from .drawing import PANEL_INCHES, axis_names, draw, needs_table
 from .metrics import METRICS
-from .options import KINDS, Options
+from .options import Options
 
 # Without a date, the same results give the same file.
 _METADATA: dict[str, dict[str, None]] = {
@@ -25,6 +25,10 @@ _METADATA: dict[str, dict[str, None]] = {
     "svg": {"Date": None},
 }
 _MOST_PIXELS = 2e8
+_KINDS_HELP = (
+    "curves (default): a metric against an axis; time: BER against time per frame; "
+    "ccdf: the PAPR distribution; tradeoff: Eb/N0 needed against PAPR saved"
+)
 _EXAMPLES = """examples:
   clipsweep-plot out.h5 --x cr --where ebn0_db=27 --theory -o ber.pdf
   clipsweep-plot out.h5 --target-ber 1e-2
@@ -59,7 +63,7 @@ def _parser() -> _Parser:
     add = parser.add_argument
     add("files", nargs="+", metavar="RESULTS.h5", help="several are joined, and seeds pooled")
     add("-o", "--output", action="append", type=Path, metavar="FIG", help="default: RESULTS.png")
-    add("--kind", default="curves", type=str.lower, help=f"{', '.join(KINDS)} (default: curves)")
+    add("--kind", default="curves", type=str.lower, help=_KINDS_HELP)
     add("--x", type=column_name, metavar="AXIS", help="the horizontal axis of curves")
     add("--metric", default="ber", type=str.lower, help=f"{', '.join(METRICS)} (default: ber)")
     add("--curves", action="append", metavar="AXES", help="axes whose values share a panel")

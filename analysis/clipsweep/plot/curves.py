@@ -17,7 +17,7 @@ from .page import Page
 from .scale import Scale
 
 CLOSED_FORM = "closed form, unclipped"
-_THEORY_AXES = ("ebn0_db", "qam", "channel", "antennas")
+THEORY_AXES = ("ebn0_db", "qam", "channel", "antennas")
 
 
 def measured(rows: Table, metric: Metric) -> Table:
@@ -44,10 +44,19 @@ def draw_target(page: Page, target_ber: float | None) -> list[float]:
     return [target_ber]
 
 
+def note_theory(page: Page, rows: Table, bers: list[float]) -> list[float]:
+    """Those to keep in view: one may lie hundreds of decades down, and would flatten the data."""
+    floor = marks.shown_values(METRICS["ber"].estimate(rows), True).min() / 1e4
+    in_view = [ber for ber in bers if ber > floor]
+    if bers:
+        page.notes[CLOSED_FORM if in_view else f"{CLOSED_FORM} (off the scale)"] = marks.THEORY
+    return in_view
+
+
 def _draw_theory(axes: Axes, rows: Table, scale: Scale) -> list[float]:
     """One line for each link in the panel. Returns the highest BER of each."""
     highest = []
-    for link in split(rows, [key for key in _THEORY_AXES if key != scale.key]):
+    for link in split(rows, [key for key in THEORY_AXES if key != scale.key]):
         points, starts = ordered(link, [scale.key])
         x = scale.positions(points[scale.key][starts])
         ber = np.array([closed_form(row, row["ebn0_db"]) for row in points[starts]])
@@ -96,7 +105,7 @@ def _choose_axes(rows: Table, metric: Metric, options: Options) -> tuple[str, li
     return x, [natural] if options.curves is None and natural != x else on_curves
 
 
-def _set_limits(page: Page, rows: Table, metric: Metric, also: list[float]) -> None:
+def set_limits(page: Page, rows: Table, metric: Metric, also: list[float]) -> None:
     estimate = metric.estimate(rows)
     margin = 0.06 * np.ptp(estimate[0]) or 1
     for axes in page.axes:
@@ -112,19 +121,18 @@ def draw(selected: Table, options: Options) -> Figure:
     x, on_curves = _choose_axes(rows, metric, options)
     layout = arrange(rows, [x], on_curves)
     scale = Scale(x, rows[x])
-    page = Page(layout, options, labels.axis_label(x), metric.label)
+    page = Page(layout, options, labels.axis_label(rows, x), metric.label)
     in_view = draw_target(page, options.target_ber if options.metric == "ber" else None)
+    closed_forms = []
     for axes, panel in zip(page.axes, layout.panels, strict=True):
         axes.set_yscale("log" if metric.is_log else "linear")
         scale.apply(axes)
         for curve in panel.curves:
             _draw_curve(page, axes, curve, scale, metric, _shift(curve, layout, scale))
         if options.theory:
-            # A closed form may lie hundreds of decades down, and must not flatten the data.
-            floor = marks.shown_values(metric.estimate(rows), True).min() / 1e4
-            in_view += [ber for ber in _draw_theory(axes, panel.rows, scale) if ber > floor]
-            page.notes[CLOSED_FORM] = marks.THEORY
-    _set_limits(page, rows, metric, in_view)
+            closed_forms += _draw_theory(axes, panel.rows, scale)
+    in_view += note_theory(page, rows, closed_forms)
+    set_limits(page, rows, metric, in_view)
     page.finish(with_curves=x != "receiver" or len(layout.legend) > len(set(rows["receiver"])))
     if options.inset and options.metric in ("ber", "fer") and not scale.is_named:
         add_time_insets(page, layout, rows, scale)

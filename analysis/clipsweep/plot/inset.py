@@ -94,7 +94,9 @@ def add_time_insets(page: Page, layout: Layout, rows: Table, scale: Scale) -> No
     if np.isnan(time).all() or len(layout.panels) > MOST_PANELS or is_cramped:
         return
     decades = np.log10([np.nanmin(time) / 1.3, np.nanmax(time) * 1.3])
-    span = 10 ** np.floor(decades[0]), 10 ** np.ceil(decades[1])
+    if np.floor(decades[1]) <= np.ceil(decades[0]):  # too short to hold two labels
+        decades = np.array([np.floor(decades[0]), np.ceil(decades[1])])
+    span = 10 ** decades[0], 10 ** decades[1]
     for axes, block, panel in zip(
         page.axes, _make_room(page.axes) or [], layout.panels, strict=False
     ):

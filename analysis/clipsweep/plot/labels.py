@@ -24,7 +24,9 @@ _SHOWN_UNLESS_DEFAULT = (
 _WITHOUT_P = {"", "unclipped", "none", "cancel", "ep"}
 
 
-def axis_label(key: str) -> str:
+def axis_label(rows: Table, key: str) -> str:
+    if key == "p" and len(is_single := set(rows["users"] == 1)) == 1:
+        return "reliable carriers, $P$" if True in is_single else "reserved tones per user, $P$"
     return AXES[key].label if key in AXES else key
 
 

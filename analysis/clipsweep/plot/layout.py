@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import unknown
+from ..keys import AXES, rank
 from ..table import Table, axes_of, ordered, split, varying
 from . import labels, style
 from .style import Style
@@ -40,8 +41,13 @@ class Layout:
 
 def check_axis(rows: Table, key: str, option: str) -> None:
     keys = [*axes_of(rows), *(["receiver"] if rows["receiver"][0] else [])]
-    if key not in keys:
-        raise unknown(f"axis for {option} in this figure:", key, keys)
+    if key in keys:
+        return
+    if key in (*AXES, "receiver"):
+        raise ValueError(
+            f"{option} cannot be '{key}' here; this figure's axes are {', '.join(keys)}"
+        )
+    raise unknown(f"axis for {option}:", key, keys)
 
 
 def swept_axis(rows: Table, taken: Sequence[str]) -> str | None:
@@ -80,8 +86,8 @@ def _looks(rows: Table, on_curves: Sequence[str]) -> dict[Key, tuple[str, Style]
             "choose some with --where"
         )
     order = style.in_legend_order(rows["receiver"].tolist())
-    groups.sort(key=lambda group: order.index(group["receiver"][0]))
     keys = [_key(group, on_curves) for group in groups]
+    keys.sort(key=lambda key: (order.index(key[0]), *map(rank, key[1:])))
     styles = _styles(keys, on_curves)
     words = ([*filter(None, key[:1]), *map(labels.setting, on_curves, key[1:])] for key in keys)
     return {key: (", ".join(text), styles[key]) for key, text in zip(keys, words, strict=True)}
@@ -105,7 +111,7 @@ def arrange(rows: Table, along: Sequence[str], on_curves: Sequence[str]) -> Layo
     on_panels = varying(rows, [k for k in axes_of(rows) if k not in (*along, *on_curves)])
     if (count := len(ordered(rows, on_panels)[1])) > MOST_PANELS:
         raise ValueError(
-            f"the axes {', '.join(on_panels)} make {count} panels, and at most {MOST_PANELS} are "
+            f"the values of {', '.join(on_panels)} make {count} panels, and at most {MOST_PANELS} are "
             f"drawn; choose some, as with --where {on_panels[0]}={rows[on_panels[0]][0]}"
         )
     looks = _looks(rows, on_curves)

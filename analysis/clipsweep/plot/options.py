@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from matplotlib.cbook import is_math_text
+from matplotlib.mathtext import MathTextParser
+
 from ..errors import unknown
 from .metrics import METRICS
 
@@ -41,6 +44,16 @@ class Options:
         if self.target_ber is not None and not 0 < self.target_ber < 0.5:
             raise ValueError(f"--target-ber is {self.target_ber:g}; expected between 0 and 0.5")
         self._check_combination()
+        self._check_title()
+
+    def _check_title(self) -> None:
+        try:
+            if is_math_text(self.title):
+                MathTextParser("path").parse(self.title)
+        except ValueError:
+            raise ValueError(
+                f"--title has a formula that Matplotlib cannot read: {self.title}"
+            ) from None
 
     def _check_combination(self) -> None:
         if self.kind != "curves" and (self.x is not None or self.metric != "ber"):

@@ -1,6 +1,7 @@
 """The figure around the panels. The title and legend get room of their own, outside the data."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from matplotlib.artist import Artist
@@ -19,16 +20,16 @@ FONT_POINTS = 9
 _MARGIN_INCHES = 0.06
 
 
-def _wrap(phrases: Sequence[str], inches: float, points: float) -> str:
-    """Joins phrases with commas, and breaks lines between them only."""
+def _wrap(phrases: Sequence[str], inches: float, points: float, comma: str = ",") -> str:
+    """Joins phrases, and breaks lines between them only."""
     room = inches * 72 / (0.56 * points)
     lines: list[str] = []
     for phrase in phrases:
         if lines and sum(letter not in "$_" for letter in lines[-1] + phrase) + 2 <= room:
-            lines[-1] += f", {phrase}"
+            lines[-1] += f"{comma} {phrase}"
         else:
             lines.append(phrase)
-    return ",\n".join(lines)
+    return f"{comma}\n".join(lines)
 
 
 class Page:
@@ -84,10 +85,12 @@ class Page:
         figure = self.figure
         width, height = figure.get_size_inches()
         subtitle = _wrap(self._layout.subtitle, width - 0.2, FONT_POINTS - 2)
-        lines = [(self._title, FONT_POINTS + 2, "black"), (subtitle, FONT_POINTS - 2, "0.3")]
+        words = re.findall(r"(?:\$[^$]*\$|\S)+", self._title)  # a formula stays whole
+        title = _wrap(words, width - 0.2, FONT_POINTS + 2, comma="")
+        lines = [(title, FONT_POINTS + 2, "black"), (subtitle, FONT_POINTS - 2, "0.3")]
         heading = [
-            figure.text(0.5, 1, text, size=points, color=colour, ha="center", va="top", wrap=wrap)
-            for (text, points, colour), wrap in zip(lines, (True, False), strict=True)
+            figure.text(0.5, 1, text, size=points, color=colour, ha="center", va="top")
+            for text, points, colour in lines
             if text
         ]
         drops = [_MARGIN_INCHES]

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from ..keys import as_typed
+from ..keys import as_typed, rank
 from ..table import Column
 from . import labels, style
 
@@ -44,7 +44,9 @@ class Scale:
         values = np.unique(column)
         if self.is_named:
             names = values.tolist()
-            self._names = style.in_legend_order(names) if key == "receiver" else names
+            self._names = (
+                style.in_legend_order(names) if key == "receiver" else sorted(names, key=rank)
+            )
             self._regular = np.arange(len(names), dtype=np.float64)
             return
         finite = values[np.isfinite(values)].astype(np.float64)

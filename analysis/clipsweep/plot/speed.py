@@ -11,7 +11,15 @@ from matplotlib.transforms import Bbox
 
 from ..table import Column, Table, split
 from . import marks, space
-from .curves import CLOSED_FORM, closed_form, draw_target, measured
+from .curves import (
+    CLOSED_FORM,
+    THEORY_AXES,
+    closed_form,
+    draw_target,
+    measured,
+    note_theory,
+    set_limits,
+)
 from .layout import Curve, Panel, arrange
 from .metrics import METRICS
 from .options import Options
@@ -89,11 +97,12 @@ def _draw_markers(page: Page, axes: Axes, panel: Panel) -> Column:
     return np.array(places)
 
 
-def _draw_theory(page: Page, axes: Axes, panel: Panel) -> None:
-    for link in split(panel.rows, ["ebn0_db", "qam", "channel", "antennas"]):
-        ber = float(closed_form(link[0], link["ebn0_db"][0]))
+def _draw_theory(axes: Axes, panel: Panel) -> list[float]:
+    links = [link[0] for link in split(panel.rows, THEORY_AXES)]
+    bers = [float(closed_form(link, link["ebn0_db"])) for link in links]
+    for ber in bers:
         axes.axhline(max(ber, 1e-300), **marks.THEORY, label=CLOSED_FORM)
-    page.notes[CLOSED_FORM] = marks.THEORY
+    return bers
 
 
 def draw(selected: Table, options: Options) -> Figure:
@@ -101,15 +110,15 @@ def draw(selected: Table, options: Options) -> Figure:
     rows = measured(selected, time)
     layout = arrange(rows, [], options.curves or [])
     page = Page(layout, options, time.label, ber.label)
-    limits = marks.log_limits(ber.estimate(rows), draw_target(page, options.target_ber))
     times = time.estimate(rows)[0]
-    places = []
+    places, closed_forms = [], []
     for axes, panel in zip(page.axes, layout.panels, strict=True):
         axes.set(xscale="log", yscale="log", xlim=(times.min() / 4, times.max() * 4))
         places.append(_draw_markers(page, axes, panel))
         if options.theory:
-            _draw_theory(page, axes, panel)
-        marks.set_log_limits(axes, *limits)
+            closed_forms += _draw_theory(axes, panel)
+    in_view = draw_target(page, options.target_ber) + note_theory(page, rows, closed_forms)
+    set_limits(page, rows, ber, in_view)
     page.finish(with_curves=False)
     for axes, panel, points in zip(page.axes, layout.panels, places, strict=True):
         labeller = _Labeller(axes, points)

@@ -15,7 +15,14 @@ _NEEDS_MORE, _NEEDS_LESS = "not reached by this $E_b/N_0$", "needs less than thi
 _CR_LABEL_INCHES = 0.3
 
 
-def _draw_curve(page: Page, axes: Axes, curve: Curve) -> None:
+def _bound_shifts(panel: Panel, step: float) -> list[float]:
+    """Bounds coincide at the end of the sweep, so curves that have any set them side by side."""
+    has_bounds = np.array([np.isnan(curve.rows["ebn0_db"]).any() for curve in panel.curves])
+    places = np.cumsum(has_bounds) - (has_bounds.sum() + 1) / 2
+    return list(places * step * min(1, 5 / max(has_bounds.sum(), 1)))
+
+
+def _draw_curve(page: Page, axes: Axes, curve: Curve, bound_shift: float) -> None:
     rows = np.sort(curve.rows, order="papr_saved_db")
     x, need, low, high = (
         rows[name] for name in ("papr_saved_db", "ebn0_db", "ebn0_low_db", "ebn0_high_db")
@@ -24,6 +31,7 @@ def _draw_curve(page: Page, axes: Axes, curve: Curve) -> None:
     marks.draw_curve(axes, x, estimate, np.ones(len(x), bool), curve.style, curve.label)
     if rows["receiver"][0] == "unclipped" and np.isfinite(need[0]):
         axes.axhline(need[0], **curve.style.line(marker="none", linewidth=0.8))
+    x = np.where(np.isnan(need), x + bound_shift, x)
     at_most = np.isnan(need) & np.isfinite(high)
     at_least = np.isnan(need) & np.isfinite(low) & ~at_most
     for where, y, arrow, note in (
@@ -72,8 +80,9 @@ def draw(needs: Table, options: Options) -> Figure:
     for axes, panel in zip(page.axes, layout.panels, strict=True):
         axes.set_xlim(_limits(rows, ["papr_saved_db"], 0.05))
         axes.set_ylim(_limits(rows, ebn0_columns, 0.1))
-        for curve in panel.curves:
-            _draw_curve(page, axes, curve)
+        shifts = _bound_shifts(panel, 0.018 * np.ptp(axes.get_xlim()))
+        for curve, shift in zip(panel.curves, shifts, strict=True):
+            _draw_curve(page, axes, curve, shift)
         _label_clipping_ratios(axes, panel, options.size[0])
     page.finish()
     return page.figure
