@@ -77,6 +77,7 @@ def test_filters(plot, where, expected):
         ("--where cr=1.4 --or", "on each side"),
         ("--size big", "such as 5x3.7"),
         ("--size 0x3", "inches each way"),
+        (r"--title $\bad$", "--title has a formula"),
         ("--dpi 0", "--dpi is 0"),
         ("--colour red", "unrecognized arguments: --colour"),
     ],

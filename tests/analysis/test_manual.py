@@ -1,0 +1,28 @@
+"""The examples in docs/analysis.md run as written."""
+
+import re
+import shutil
+
+from clipsweep.plot import cli
+
+from .conftest import ROOT
+
+MANUAL = (ROOT / "docs/analysis.md").read_text(encoding="utf-8")
+
+
+def test_examples(sweep, tmp_path, monkeypatch, capsys):
+    grid = {"ebn0_db": "15, 27", "subcarriers": 32, "p": 8, "ep_iterations": 1}
+    results = sweep(grid | {"receivers": "none, ep"}, 64)
+    shutil.copy(results, tmp_path / "out.h5")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for example in re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL):
+        exec(example, names)
+    none, ep = map(float, re.findall(r"symbol error rate (\S+)", capsys.readouterr().out))
+    assert ep < none / 100
+    assert (tmp_path / "ber.pdf").exists()
+
+
+def test_every_option_is_described():
+    options = set(re.findall(r"--[a-z-]+", cli._parser().format_help()))
+    assert options - set(re.findall(r"--[a-z-]+", MANUAL)) == {"--help", "--output", "--version"}
