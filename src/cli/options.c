@@ -71,13 +71,15 @@ static double unit_seconds_of(const char *text)
     return seconds;
 }
 
-static bool parse_time_limit(const char *text, double *seconds, Error *error)
+/* Of several limits the shortest holds, so that a job script can add its own to the user's. */
+static bool add_time_limit(const char *text, double *limit, Error *error)
 {
-    *seconds = strpbrk(text, "smhdSMHD") ? unit_seconds_of(text) : clock_seconds_of(text);
-    return *seconds > 0 || FAIL(error,
-                                "--time-limit: got %s; expected a time above zero, such as 90 "
-                                "(seconds), 45m, 1:30:00 or 2-12:00:00",
-                                quoted(text).text);
+    double seconds = strpbrk(text, "smhdSMHD") ? unit_seconds_of(text) : clock_seconds_of(text);
+    *limit = fmin(*limit, seconds);
+    return seconds > 0 || FAIL(error,
+                               "--time-limit: got %s; expected a time above zero, such as 90 "
+                               "(seconds), 45m, 1:30:00 or 2-12:00:00",
+                               quoted(text).text);
 }
 
 static const char *option_name(int code)
@@ -86,6 +88,13 @@ static const char *option_name(int code)
     while (option->name && option->val != code)
         option++;
     return option->name;
+}
+
+/* getopt_long accepts these, but any new option could break a script that relied on one. */
+static bool is_abbreviation(const char *given, int code)
+{
+    const char *name = option_name(code);
+    return name && strncmp(given, "--", 2) == 0 && strcspn(given + 2, "=") != strlen(name);
 }
 
 static bool refuse_option(const char *given, Error *error)
@@ -111,7 +120,7 @@ static bool apply_option(Invocation *invocation, int code, Error *error)
     if (code == 's')
         options->overrides[options->override_count++] = optarg;
     if (code == 't')
-        return parse_time_limit(optarg, &options->time_limit_seconds, error);
+        return add_time_limit(optarg, &options->time_limit_seconds, error);
     if (code != 'o')
         return true;
     if (options->output)
@@ -128,12 +137,12 @@ static bool parse_arguments(Invocation *invocation, int argc, char **argv, Error
     int code = 0;
     for (int at = 1; (code = getopt_long(argc, argv, "-:o:qhV", OPTIONS, NULL)) != -1;
          at = optind) {
+        if (code == '?' || is_abbreviation(argv[at], code))
+            return refuse_option(argv[at], error);
         if (code == 'h' || code == 'V') {
             invocation->action = code == 'h' ? ACTION_HELP : ACTION_VERSION;
             return true;
         }
-        if (code == '?')
-            return refuse_option(argv[at], error);
         if (code == ':')
             return FAIL(error, "%s needs a value", argv[at]);
         if (code == OPERAND)
