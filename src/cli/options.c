@@ -1,8 +1,8 @@
 #include "cli/options.h"
 
+#include "base/duration.h"
 #include "base/spelling.h"
 
-#include <ctype.h>
 #include <getopt.h>
 #include <math.h>
 #include <stdio.h>
@@ -20,61 +20,12 @@ static const struct option OPTIONS[] = {{"output", required_argument, NULL, 'o'}
                                         {"version", no_argument, NULL, 'V'},
                                         {NULL, 0, NULL, 0}};
 
-enum { OPERAND = 1, MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR };
-
-/* Returns NaN, and leaves `text` alone, unless it starts with digits. */
-static double take_number(const char **text)
-{
-    char *end = NULL;
-    double number = strtod(*text, &end);
-    if (end == *text || (size_t)(end - *text) != strspn(*text, "0123456789."))
-        return NAN;
-    *text = end;
-    return number;
-}
-
-/* As Slurm prints them: M:SS, H:MM:SS, and with days, D-H, D-H:MM and D-H:MM:SS. */
-static double clock_seconds_of(const char *text)
-{
-    double seconds = take_number(&text);
-    double days = 0;
-    bool has_days = *text == '-';
-    if (has_days) {
-        text++;
-        days = seconds;
-        seconds = take_number(&text);
-    }
-    int fields = 1;
-    for (; *text == ':' && fields < 3; fields++) {
-        text++;
-        double field = take_number(&text);
-        seconds = field < MINUTE ? MINUTE * seconds + field : NAN;
-    }
-    for (; has_days && fields < 3; fields++)
-        seconds *= MINUTE;
-    return *text ? NAN : DAY * days + seconds;
-}
-
-/* "90s", "1.5h" or "1h30m". */
-static double unit_seconds_of(const char *text)
-{
-    static const char UNITS[] = "smhd";
-    static const double SECONDS[] = {1, MINUTE, HOUR, DAY};
-    double seconds = 0;
-    while (*text) {
-        double number = take_number(&text);
-        const char *unit = *text ? strchr(UNITS, tolower((unsigned char)*text++)) : NULL;
-        if (!unit)
-            return NAN;
-        seconds += number * SECONDS[unit - UNITS];
-    }
-    return seconds;
-}
+enum { OPERAND = 1 }; /* the code that getopt_long gives one */
 
 /* Of several limits the shortest holds, so that a job script can add its own to the user's. */
 static bool add_time_limit(const char *text, double *limit, Error *error)
 {
-    double seconds = strpbrk(text, "smhdSMHD") ? unit_seconds_of(text) : clock_seconds_of(text);
+    double seconds = duration_parse(text);
     *limit = fmin(*limit, seconds);
     return seconds > 0 || FAIL(error,
                                "--time-limit: got %s; expected a time above zero, such as 90 "

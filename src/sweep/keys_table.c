@@ -29,7 +29,7 @@ const Key KEYS[] = {
     {AXIS(ebn0_db, KEY_REAL, "dB", "Eb/N0 per antenna, with Eb taken before clipping"),
      VALUES(27, -100, 300), .usually_whole = true},
     {AXIS(cr, KEY_REAL, "", "clipping ratio: threshold amplitude over rms amplitude"),
-     VALUES(1.61, 1e-6, 1e9), .special = "inf", .special_value = INFINITY},
+     VALUES(1.61, LEAST_CR, 1e9), .special = "inf", .special_value = INFINITY},
     {AXIS(p, KEY_INTEGER, "",
           "reliable carriers per antenna; with several users, reserved tones each"),
      VALUES(128, 1, MAX_SUBCARRIERS)},

@@ -14,7 +14,7 @@
 /* inih cuts lines at 200 bytes and takes every indented line as a continuation, and only some of
  * its builds can be told otherwise. So it is fed one trimmed line at a time, of which it needs just
  * the start to find the heading or the key; the values are collected here. */
-enum { HEAD_SIZE = 128 };
+enum { KEY_SIZE = 100, HEAD_SIZE = 128 };
 
 typedef struct {
     Entries *entries;
@@ -133,7 +133,9 @@ static bool parse_statement(Parser *parser)
               quoted(line).text);
     char head[HEAD_SIZE];
     if (line[0] != '[') {
-        snprintf(head, sizeof head, "%s", line);
+        size_t key_length = strcspn(line, "=:");
+        snprintf(head, sizeof head, "%.*s%.1s", key_length < KEY_SIZE ? (int)key_length : KEY_SIZE,
+                 line, line + key_length);
         return ini_parse_string(head, on_entry, parser) == 0 && parser->entry;
     }
     /* inih reports a heading only along with a key, and ignores what follows the bracket. */

@@ -1,0 +1,265 @@
+/* What each way of typing a value means, and what is said about those that mean nothing. */
+#include "base/append.h"
+#include "sweep/grid.h"
+#include "sweep/simulator.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+
+/* `lines` start on line 3. */
+static Sweep *parse(const char *lines, Error *error)
+{
+    char text[400] = "";
+    APPEND(text, "[grid]\n%s\n%s\n", strstr(lines, "receivers") ? "" : "receivers = none", lines);
+    return sweep_parse("a.ini", text, NULL, 0, error);
+}
+
+static Sweep *parse_valid(const char *lines)
+{
+    Error error;
+    Sweep *sweep = parse(lines, &error);
+    if (!sweep)
+        fail_msg("%s: %s", lines, error.text);
+    return sweep;
+}
+
+/* Expected values are C's own reading of the digits. */
+static void expect_axis(const char *key, const char *value, const char *expected)
+{
+    char line[200] = "";
+    APPEND(line, "%s = %s", key, value);
+    Sweep *sweep = parse_valid(line);
+    const Axis *axis = &sweep->axes[key_find(key) - KEYS];
+    size_t count = 0;
+    for (char *end = NULL; *expected; expected = end, count++)
+        if (count >= axis->count || axis->values[count] != strtod(expected, &end))
+            fail_msg("%s: value %zu is wrong", line, count);
+    assert_int_equal(axis->count, count);
+    sweep_destroy(sweep);
+}
+
+static void every_spelling_of_a_list_is_the_same(void **state)
+{
+    (void)state;
+    const char *const spellings[] = {"15, 18, 21",
+                                     "15,18,21",
+                                     "15 18 21",
+                                     "15\t18\t21",
+                                     "[15, 18, 21]",
+                                     "[15 18 21];",
+                                     "(15, 18, 21)",
+                                     "{15,18,21}",
+                                     "\"15, 18, 21\"",
+                                     "'15' '18' '21'",
+                                     "[\"15\", \"18\", \"21\"]",
+                                     "\u201c15, 18, 21\u201d",
+                                     "15,\u00a018,\u00a021",
+                                     "15, 18, 21,",
+                                     "15:3:21",
+                                     "15 : 3 : 21",
+                                     "15:3:23",
+                                     "15:3:18, 21",
+                                     "15:3:18,21",
+                                     "15:3:18, 18:3:21",
+                                     "15, 18, 15, 21",
+                                     "+15 018 21.000",
+                                     "1.5e1 180E-1 .21e+2",
+                                     "15, 18, 21 # in dB; it's 3, apart",
+                                     "15, 18, 21#24",
+                                     "15, 18, 21 ; as in the paper",
+                                     "15, 18, 21; as in the paper",
+                                     "15,\n18,\n21",
+                                     "15\n  18 # more\n\n  # 19\n\t21",
+                                     "15 \\\n18 21",
+                                     "[\n15\n18\n21\n]",
+                                     "\n  [15, 18, 21]",
+                                     "\n15:3:21"};
+    for (size_t i = 0; i < COUNT(spellings); i++)
+        expect_axis("ebn0_db", spellings[i], "15 18 21");
+}
+
+static void ranges_and_numbers_are_exact(void **state)
+{
+    (void)state;
+    const char *const cases[][3] = {{"cr", "1.2:0.1:2.0", "1.2 1.3 1.4 1.5 1.6 1.7 1.8 1.9 2"},
+                                    {"cr", "1.6, 1.4:0.1:1.7", "1.6 1.4 1.5 1.7"},
+                                    {"cr", "1.2,1.4,2", "1.2 1.4 2"},
+                                    {"cr", "1, 61", "1 61"},
+                                    {"cr", "2,INF", "2 inf"},
+                                    {"cr", "Infinity +inf \u221e", "inf"},
+                                    {"cr", "1.6100000000000000000000000001", "1.61"},
+                                    {"ebn0_db", "15:18", "15 16 17 18"},
+                                    {"ebn0_db", "18:15", "18 17 16 15"},
+                                    {"ebn0_db", "27:-6:15", "27 21 15"},
+                                    {"ebn0_db", "27:6:15", "27 21 15"},
+                                    {"ebn0_db", "5:5", "5"},
+                                    {"ebn0_db", "-0.3:0.1:0.1", "-0.3 -0.2 -0.1 0 0.1"},
+                                    {"ebn0_db", "0 -0 0.0", "0"},
+                                    {"ebn0_db", "\u221210, 300", "-10 300"},
+                                    {"ebn0_db", "15,27", "15 27"},
+                                    {"ebn0_db", "0,5,10", "0 5 10"},
+                                    {"ebn0_db", "10,5,0,-5", "10 5 0 -5"},
+                                    {"channel_error", "0:1e-3:3e-3", "0 0.001 0.002 0.003"},
+                                    {"channel_error", "0,0.01", "0 0.01"},
+                                    {"p", "1e2 64.0 1.28e2", "100 64 128"},
+                                    {"p", "64,128", "64 128"},
+                                    {"l", "1,2", "1 2"},
+                                    {"oversampling", "1:2, 8", "1 2 8"}};
+    for (size_t i = 0; i < COUNT(cases); i++)
+        expect_axis(cases[i][0], cases[i][1], cases[i][2]);
+}
+
+static void settings_keep_all_64_bits(void **state)
+{
+    (void)state;
+    Sweep *sweep =
+        parse_valid("[ RUN ]\nSeed = 18446744073709551615\nbit_errors: 9007199254740993\n"
+                    "  max_frames = 2.5e6\nprecision = \"0.05\"\nmetrics = EVM papr");
+    assert_int_equal(sweep->run.seed, UINT64_MAX);
+    assert_int_equal(sweep->run.bit_errors, UINT64_C(9007199254740993));
+    assert_int_equal(sweep->run.max_frames, 2500000);
+    assert_true(sweep->run.precision == 0.05);
+    assert_int_equal(sweep->run.metrics, METRIC_PAPR | METRIC_EVM);
+    sweep_destroy(sweep);
+}
+
+static void mistakes_get_their_line_cause_and_fix(void **state)
+{
+    (void)state;
+    const char *const cases[][2] = {
+        {"cr = 1,61", "a.ini:3: cr: \"1,61\" may have a decimal comma; write 1.61"},
+        {"cr = 1.2, 1,4", "write 1.4"},
+        {"cr = 1,2:0,1:2", "write 1.2"},
+        {"ebn0_db = 7,5", "write 7.5"},
+        {"ebn0_db = 0:2,5:10", "write 2.5"},
+        {"ebn0_db = 7,5,12,5", "decimal comma"},
+        {"channel_error = 1,5e-3", "write 1.5e-3"},
+        {"precision = 0,1", "write 0.1"},
+        {"subcarriers = 1,024", "write 1024"},
+        {"bit_errors = 5,000", "write 5000"},
+        {"bit_errors = 5.000", "thousands separator"},
+        {"bit_errors = 12,500", "without separators"},
+        {"max_frames = 10^6", "1e6"},
+        {"ebn0_db = 15; 18; 21", "semicolon"},
+        {"ebn0_db = 15 ; 18 # x", "semicolon"},
+        {"receivers = none; ep", "semicolon"},
+        {"cr = 1.4\nCR = 1.6", "a.ini:4: cr is given twice, first on line 3"},
+        {"l = 1\nantennas = 2", "antennas is given twice"},
+        {"ebno_db = 1", "unknown key \"ebno_db\" (did you mean ebn0_db?)"},
+        {"snr = 1", "did you mean ebn0_db?"},
+        {"bit-errors = 1", "did you mean bit_errors?"},
+        {"[gird]", "a.ini:3: unknown section \"gird\" (did you mean [grid]?)"},
+        {"[run] seed = 2", "a.ini:3: expected KEY = VALUE"},
+        {"cr 1.4", "but got \"cr 1.4\""},
+        {"p = 8\n  cr 1.4", "a.ini:4: p: got \"cr\" (if this is a key"},
+        {"receivers = none,\n  wpa_sambp",
+         "a.ini:4: receivers: unknown receiver \"wpa_sambp\" (did you mean wpa-sabmp?)"},
+        {"channel = raleigh", "did you mean rayleigh?"},
+        {"metrics = paper", "did you mean papr?"},
+        {"metrics = none, evm", "cannot be combined"},
+        {"cr = nan", "got \"nan\"; expected a number"},
+        {"ebn0_db = inf", "from -100 to 300"},
+        {"ebn0_db = 1e999", "from -100 to 300"},
+        {"ebn0_db = 0x10", "expected a number"},
+        {"cr = 0", "or inf"},
+        {"cr = -inf", "or inf"},
+        {"cr = 4dB", "10^(X/20)"},
+        {"ebn0_db = 27 dB", "leave out the unit"},
+        {"ebn0_db = 15-27", "start:step:stop"},
+        {"precision = 5", "5% is 0.05"},
+        {"precision = 5 %", "fraction"},
+        {"p = 1.5", "whole number"},
+        {"p = -4", "whole number"},
+        {"p = 4294967297", "whole number"},
+        {"p = 1:0.5:3", "includes 1.5"},
+        {"qam = 32", "one of 4, 16, 64, 256, 1024"},
+        {"seed = -1", "2^64 - 1"},
+        {"seed = 18446744073709551616", "2^64 - 1"},
+        {"seed = 1, 2", "merge"},
+        {"max_frames = 0", "from 1 to"},
+        {"cr =", "value is missing"},
+        {"receivers = []", "value is missing"},
+        {"p = 1,,2", "missing before a comma"},
+        {"p = [1, 2", "closing ] is missing"},
+        {"p = 1, 2)", "no partner"},
+        {"ebn0_db = 15:27:3", "did you mean 15:3:27?"},
+        {"ebn0_db = 15:-3:27", "does not lead"},
+        {"ebn0_db = 1:0:2", "does not lead"},
+        {"cr = 1.2:2.0", "write 1.2:STEP:2"},
+        {"cr = 1:inf", "finite"},
+        {"p = 1:2:3:4", "start:stop"},
+        {"ebn0_db = 0:1e-12:1", "limit is 1000000"},
+        {"ebn0_db = 0:1e-400:1", "limit is 1000000"},
+        {"ebn0_db = 0:0.1:100\np = 1:500\nreceivers = none ep",
+         "a.ini:4: p: its 500 values bring the sweep to 1001000 rows"},
+        {"plugins = 'No Such.so'", "./No Such.so"},
+        {"subcarriers = 64\np = 8, 65", "a.ini:4: "},
+        {"users = 1, 2\nreceivers = wpa-sabmp",
+         "a.ini:4: none of the receivers applies at users = 2"},
+        {"receivers = none, mu-joint", "a.ini:3: mu-joint applies at no point"}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        Error error = {""};
+        Sweep *sweep = parse(cases[i][0], &error);
+        if ((sweep && grid_create(sweep, &error)) || !strstr(error.text, cases[i][1]))
+            fail_msg("%s: expected \"%s\", but got \"%s\"", cases[i][0], cases[i][1], error.text);
+        sweep_destroy(sweep);
+    }
+}
+
+static void grid_is_the_product_less_what_does_not_apply(void **state)
+{
+    (void)state;
+    Error error;
+    Sweep *sweep = parse_valid("users = 2, 1\nebn0_db = 10 20 30\nreceivers = wpa-sabmp NONE none");
+    Grid *grid = grid_create(sweep, &error);
+    assert_non_null(grid);
+    uint64_t single_user = UINT64_C(1) << sweep->receivers[0];
+    uint64_t any_user = UINT64_C(1) << sweep->receivers[1];
+    assert_true(sweep->receiver_count == 2 && grid->point_count == 6 && grid->row_count == 9);
+    for (int i = 0; i < 6; i++) {
+        assert_int_equal(grid->points[i].point.ebn0_db, 10 + i / 2 * 10);
+        assert_int_equal(grid->points[i].point.users, 2 - i % 2);
+        assert_int_equal(grid->points[i].receivers, any_user | (i % 2 ? single_user : 0));
+    }
+    assert_true(grid->skip_count == 1 && grid->skips[0].point_count == 3);
+    assert_string_equal(grid->skips[0].receiver->table->name, "wpa-sabmp");
+    grid_destroy(grid);
+    sweep_destroy(sweep);
+}
+
+static void overrides_replace_keys_and_stay_in_the_text(void **state)
+{
+    (void)state;
+    Error error;
+    const char *const overrides[] = {"CR=1.4", "seed = 7", "p=8\n16"};
+    Sweep *sweep =
+        sweep_parse("a.ini", "[grid]\ncr = 2,\n  3\nreceivers = none", overrides, 3, &error);
+    assert_non_null(sweep);
+    assert_string_equal(sweep->text, "[grid]\n# cr = 2,\n#   3\nreceivers = none\n"
+                                     "[grid] # from --set\ncr = 1.4\np = 8 16\n\n"
+                                     "[run] # from --set\nseed = 7\n");
+    assert_true(sweep->point_count == 2 && sweep_point(sweep, 1).cr == 1.4 && sweep->run.seed == 7);
+    sweep_destroy(sweep);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_spelling_of_a_list_is_the_same),
+        cmocka_unit_test(ranges_and_numbers_are_exact),
+        cmocka_unit_test(settings_keep_all_64_bits),
+        cmocka_unit_test(mistakes_get_their_line_cause_and_fix),
+        cmocka_unit_test(grid_is_the_product_less_what_does_not_apply),
+        cmocka_unit_test(overrides_replace_keys_and_stay_in_the_text),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
