@@ -1,0 +1,75 @@
+#!/usr/bin/env bash
+#SBATCH --job-name=clipsweep
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#
+#   sbatch [SBATCH-OPTION]... sweep.sbatch SWEEP.ini [RUN-OPTION]...
+#
+# Runs a sweep, and requeues itself shortly before each time limit until the sweep is done. In a job
+# array, the task number is the seed and each task has a result file of its own.
+set -euo pipefail
+: "${SLURM_JOB_ID:?submit this script with sbatch}"
+
+# Slurm runs a copy of this script, so $0 does not lead to its folder.
+: "${CLIPSWEEP_JOBS:=$(scontrol show job "$SLURM_JOB_ID" |
+    sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p' | tail -n 1)}"
+# shellcheck source=jobs/common.sh
+source "${CLIPSWEEP_JOBS:?set it to the folder of the job scripts}/common.sh"
+load_site
+read_run_arguments "$@"
+
+job=$SLURM_JOB_ID
+if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
+    # One task's own id is also the array's, and requeueing that would restart every task.
+    job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+    overrides+=(--set "seed=$SLURM_ARRAY_TASK_ID")
+    output=$(seed_output "$SLURM_ARRAY_TASK_ID")
+fi
+
+restarts=${SLURM_RESTART_COUNT:-0}
+((restarts == 0)) || fresh=()
+
+# A busy controller may miss a request, which must not end a sweep of days.
+patiently() {
+    local pause
+    for pause in 1 4 15; do
+        "$@" && return
+        sleep "$pause"
+    done
+    "$@"
+}
+
+left=$(patiently squeue --noheader --jobs "$job" --format %L)
+if [[ $left =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]]; then
+    part=("${BASH_REMATCH[@]}")
+    left=$(((10#0${part[2]} * 24 + 10#0${part[4]}) * 3600 + 10#${part[5]} * 60 + 10#${part[6]}))
+    other_options+=(--time-limit $((left > SAVE_SECONDS ? left - SAVE_SECONDS : left / 2 + 1)))
+fi
+
+echo "clipsweep: job $job, start $((restarts + 1)), $(date '+%F %T'): $sweep into $output" >&2
+"${LAUNCHER[@]}" "$CLIPSWEEP" run "$sweep" -o "$output" "${overrides[@]}" "${other_options[@]}" \
+    "${fresh[@]}" &
+launcher=$!
+
+# Slurm sends SIGTERM to every process on scancel or pre-emption, and then decides itself what comes
+# next. SIGUSR1, from `scancel --batch --signal=USR1`, reaches this shell alone.
+terminated=false
+trap 'terminated=true interrupted=true' TERM
+trap 'interrupted=true; kill -USR1 "$launcher" 2>/dev/null || true' USR1
+interrupted=true
+while $interrupted; do
+    interrupted=false
+    status=0
+    wait "$launcher" || status=$?
+done
+
+((status == 75)) && ! $terminated || exit "$status"
+[[ $(patiently squeue --noheader --jobs "$job" --format %T) == RUNNING ]] || exit "$status"
+if ((restarts >= MAX_REQUEUES)); then
+    echo "clipsweep: saved, but MAX_REQUEUES = $MAX_REQUEUES is used up; submit again to go on" >&2
+else
+    echo "clipsweep: saved; requeueing job $job" >&2
+    patiently scontrol requeue "$job" ||
+        echo "clipsweep: Slurm refused to requeue the job; submit it again to go on" >&2
+fi
+exit "$status"
