@@ -51,15 +51,14 @@ uninstall:
 	@for folder in "$(DESTDIR)$(INCLUDEDIR)/clipsweep" "$(DESTDIR)$(DATADIR)"; do \
 		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
 
-# The files that git tracks or, in an unpacked tarball, all but what tools leave behind.
-LEFTOVERS := -path './build*' -o -path ./results -o -path ./analysis/build -o -name __pycache__ \
-	-o -name '.*_cache' -o -name '*.egg-info'
-list_sources = $(if $(wildcard .git),git ls-files, \
-	find . \( $(LEFTOVERS) \) -prune -o $(subst 'tests,'./tests,$(SOURCES_ONLY)) -printf '%P\n')
+DISTRIBUTED = $(wildcard Makefile *.md LICEN* pytest.ini ruff.toml .ci .clang-* .gitignore analysis \
+	include man mk src tests) $(DATA_FOLDERS)
+LEFTOVERS := -path analysis/build -o -path analysis/dist -o -name __pycache__ -o -name '.*_cache' \
+	-o -name '*.egg-info'
 
 dist:
 	@mkdir -p $(BUILD)
-	@$(list_sources) > $(BUILD)/manifest
-	@tar --create --gzip --file $(TARBALL) --owner=0 --group=0 --numeric-owner \
-		--transform 's|^|clipsweep-$(VERSION)/|S' --files-from $(BUILD)/manifest
+	@find $(DISTRIBUTED) \( $(LEFTOVERS) \) -prune -o $(SOURCES_ONLY) -print > $(BUILD)/manifest
+	@LC_ALL=C sort $(BUILD)/manifest | tar --create --gzip --file $(TARBALL) --owner=0 --group=0 \
+		--numeric-owner --transform 's|^|clipsweep-$(VERSION)/|' --files-from -
 	@echo "Wrote $(TARBALL)"
