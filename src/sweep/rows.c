@@ -118,12 +118,9 @@ static void drop_other_revisions(Rows *old, const Rows *new)
 {
     ReceiverIndex index = {.rows = new};
     size_t kept = 0;
-    for (size_t i = 0; i < old->count; i++) {
-        if (has_other_revision(&index, &old->items[i]))
-            free(old->items[i].papr);
-        else
+    for (size_t i = 0; i < old->count; i++)
+        if (old->items[i].tally.frames > 0 || !has_other_revision(&index, &old->items[i]))
             old->items[kept++] = old->items[i];
-    }
     old->count = kept;
 }
 

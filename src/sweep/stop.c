@@ -40,11 +40,14 @@ static double growth_to_precision(const Tally *tally, double precision)
 {
     if (precision == 0)
         return 0;
-    /* The lower half of the interval is the one that shrinks with the root of the frames. */
-    double width = tally->bit_errors > 0 ? 1 - tally_interval(tally).low / tally_ber(tally) : 1;
-    /* The upper half is wider, so a row may still be short of a target that the lower has met. */
-    double least = is_precise(tally, precision) ? 0 : 0.02;
-    return fmax(width * width / (precision * precision) - 1, least);
+    if (tally->bit_errors == 0)
+        return 1 / (precision * precision);
+    /* The lower half of the interval shrinks with the root of the frames. The upper half is wider
+     * but shrinks faster, at most about with their square. */
+    Interval interval = tally_interval(tally);
+    double lower = (1 - interval.low / tally_ber(tally)) / precision;
+    double upper = (interval.high / tally_ber(tally) - 1) / precision;
+    return fmax(lower * lower, sqrt(upper)) - 1;
 }
 
 static double frames_to_targets(const RunSettings *run, const Tally *tally)

@@ -36,16 +36,17 @@ static double gamma_quantile(double mean, double variance, double z)
 }
 
 /* The errors of one bad frame that the run may have missed. With few erring frames, nothing rules
- * out one that loses half its bits. With many, the worst ones seen are the guide. */
+ * out one that loses half its bits. With many, the worst ones seen are the guide. The factor
+ * and the exponent are empirical: they hold the coverage in flat fading with few erring frames. */
 static double missed_burst(const Tally *tally)
 {
     double frames = (double)tally->frames;
     double erring = (double)tally->frame_errors + 1;
-    double unseen = (double)tally->bits / frames / (2 * erring * erring);
+    double unseen = (double)tally->bits / frames / (2 * erring * sqrt(erring));
     if (tally->bit_errors == 0)
         return unseen;
     double large = sum_value(&tally->cubes) / sum_value(&tally->squares);
-    return fmax(large - (double)tally->bit_errors / frames, unseen);
+    return 1.5 * fmax(large - (double)tally->bit_errors / frames, 0) + unseen;
 }
 
 Interval tally_interval(const Tally *tally)
