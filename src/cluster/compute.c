@@ -4,6 +4,7 @@
 #include "sweep/runner.h"
 #include "sweep/scheduler.h"
 
+#include <cblas.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -31,6 +32,7 @@ struct Compute {
 static void *work(void *argument)
 {
     Compute *compute = argument;
+    openblas_set_num_threads(1); /* here, since an OpenMP build keeps the setting by thread */
     pthread_mutex_lock(&compute->mutex);
     while (!compute->cancelled && !compute->failed) {
         if (compute->computed == compute->submitted) {

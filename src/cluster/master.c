@@ -46,43 +46,47 @@ static void sleep_briefly(Master *master)
         compute_wait(master->compute, mailbox_pause(&master->mailbox, LONGEST_PAUSE_SECONDS));
 }
 
-/* Deals with one report or complaint, or sleeps if there is none. */
-static RunState take_news(Master *master, Error *error)
+/* Deals with one report or complaint, which may change *state. False if there is none. */
+static bool take_news(Master *master, RunState *state, Error *error)
 {
     Report *report = NULL;
-    if (master->compute && !compute_collect(master->compute, &report, error))
-        return RUN_FAILED;
-    if (report)
-        return accept(master, MASTER_RANK, report, error);
-
     Message message;
-    if (!mailbox_receive(&master->mailbox, &message)) {
-        sleep_briefly(master);
-        return RUN_GOING;
+    if (master->compute && !compute_collect(master->compute, &report, error)) {
+        *state = RUN_FAILED;
+    } else if (report) {
+        *state = accept(master, MASTER_RANK, report, error);
+    } else if (!mailbox_receive(&master->mailbox, &message)) {
+        return false;
+    } else if (message.tag == TAG_REPORT) {
+        *state = accept(master, message.rank, message.body, error);
+    } else {
+        error_set(error, "%s", (const char *)message.body);
+        free(message.body);
+        *state = message.tag == TAG_SIGNAL ? RUN_STOPPED : RUN_FAILED;
     }
-    if (message.tag == TAG_REPORT)
-        return accept(master, message.rank, message.body, error);
-    error_set(error, "%s", (const char *)message.body);
-    free(message.body);
-    return message.tag == TAG_SIGNAL ? RUN_STOPPED : RUN_FAILED;
+    return true;
 }
 
 RunState master_serve(Master *master, double until, Error *error)
 {
-    for (bool first = true; !scheduler_is_done(master->scheduler); first = false) {
+    RunState state = RUN_GOING;
+    do {
         const char *signal = signals_caught();
-        if (signal) {
+        if (!signal)
+            hand_out(master);
+        if (scheduler_is_done(master->scheduler))
+            return RUN_DONE;
+        if (take_news(master, &state, error))
+            continue;
+        if (signal) { /* and every report that had arrived is in */
             error_set(error, "%s", signal);
             return RUN_STOPPED;
         }
-        hand_out(master);
-        if (!first && clock_seconds() >= until)
-            return RUN_GOING;
-        RunState state = take_news(master, error);
-        if (state != RUN_GOING)
-            return state;
-    }
-    return RUN_DONE;
+        sleep_briefly(master);
+    } while (state == RUN_GOING && clock_seconds() < until);
+    if (state == RUN_GOING)
+        hand_out(master); /* so that nobody waits while the caller is busy */
+    return state;
 }
 
 void master_dismiss(Master *master)

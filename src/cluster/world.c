@@ -2,7 +2,6 @@
 
 #include "base/hash.h"
 
-#include <cblas.h>
 #include <mpi.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,7 +15,6 @@ bool world_start(World *world, Error *error)
     /* This component serves shared file pointers, which HDF5 does not use. It puts files of its
      * own beside ours, and overruns a buffer when their path is long. */
     setenv("OMPI_MCA_sharedfp", "^lockedfile", 0);
-    openblas_set_num_threads(1);
 
     int provided = 0;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
