@@ -111,8 +111,9 @@ def arrange(rows: Table, along: Sequence[str], on_curves: Sequence[str]) -> Layo
     on_panels = varying(rows, [k for k in axes_of(rows) if k not in (*along, *on_curves)])
     if (count := len(ordered(rows, on_panels)[1])) > MOST_PANELS:
         raise ValueError(
-            f"the values of {', '.join(on_panels)} make {count} panels, and at most {MOST_PANELS} are "
-            f"drawn; choose some, as with --where {on_panels[0]}={rows[on_panels[0]][0]}"
+            f"the values of {', '.join(on_panels)} make {count} panels, and at most "
+            f"{MOST_PANELS} are drawn; choose some, as with "
+            f"--where {on_panels[0]}={rows[on_panels[0]][0]}"
         )
     looks = _looks(rows, on_curves)
     panels = []
