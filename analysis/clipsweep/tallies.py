@@ -34,7 +34,8 @@ def _interval(rows: Table) -> tuple[Column, Column]:
     z = 1.96 + 2.4 / freedom + 3 / freedom**2
     spread = (squares - errors**2 / frames) * frames / freedom
     variance = np.maximum(spread, errors * (1 - errors / bits))
-    burst = np.fmax(cubes / squares - errors / frames, bits / frames / (2 * (failed + 1) ** 2))
+    excess = np.fmax(cubes / squares - errors / frames, 0)
+    burst = 1.5 * excess + bits / frames / (2 * (failed + 1) ** 1.5)
     low = np.where(errors > 0, _gamma_quantile(errors, variance, -z) / bits, 0)
     high = np.minimum(_gamma_quantile(errors + burst, variance + burst**2, z) / bits, 1)
     few = [frames == 0, frames == 1]
