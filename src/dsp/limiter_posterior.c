@@ -8,6 +8,8 @@
 
 #include "dsp/vector.h"
 
+#include <stdbool.h>
+
 /* A unit Gaussian cut at an edge, of which we keep the side `depth` deviations from the mode
  * (negative if the mode is on the other side). */
 typedef struct {
@@ -50,7 +52,7 @@ KERNEL PairMatrix limiter_posterior(PairMatrix precision, PairVector shift, floa
     float *x = (float *)mean.x, *c = (float *)mean.c;
     float g = threshold;
     float xx = (float)precision.xx, xc = (float)precision.xc;
-    float outward = (float)(precision.xx - 2 * precision.xc + precision.cc);
+    float outward = (float)outward_precision(precision);
     float axis_variance = 0.5F / xx, deviation = sqrtf(axis_variance);
     float sum_xx = 0, sum_xc = 0, sum_cc = 0;
 #pragma omp simd reduction(+ : sum_xx, sum_xc, sum_cc)
@@ -85,7 +87,7 @@ KERNEL PairMatrix limiter_posterior(PairMatrix precision, PairVector shift, floa
         float to_phase = sqrtf(2 * angular / q);
         float phase_re = q_re * to_phase, phase_im = q_im * to_phase;
 
-        float lead = smaller(larger(above.exponent - below.exponent, -30), 30);
+        float lead = -smaller(-smaller(above.exponent - below.exponent, 30), 30);
         float weight_above = spread * below.hazard * expf(lead);
         float weight_below = deviation * above.hazard;
         float normaliser = 1 / (weight_above + weight_below);

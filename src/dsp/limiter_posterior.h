@@ -4,16 +4,15 @@
 
 #include "dsp/pair.h"
 
-#include <stdbool.h>
-
-/* Whether a message of this precision has a proper posterior on both sides of the threshold. */
-static inline bool limiter_posterior_exists(PairMatrix precision)
+/* The precision of |x| beyond the threshold, where x + c stays put. */
+static inline double outward_precision(PairMatrix precision)
 {
-    return precision.xx > 0 && precision.xx - 2 * precision.xc + precision.cc > 0;
+    return precision.xx - 2 * precision.xc + precision.cc;
 }
 
 /* For the message exp(-v^H precision v + 2 Re(shift^H v)) on v = (x, c), with c = clip(x) - x:
- * writes the posterior means, and returns the covariance averaged over the samples. */
+ * writes the posterior means, and returns the covariance averaged over the samples. Both
+ * precision.xx and the outward precision must be positive. */
 PairMatrix limiter_posterior(PairMatrix precision, PairVector shift, float threshold, int n,
                              PairVector mean);
 

@@ -39,6 +39,24 @@ KERNEL void pair_observe(const PairBelief *belief, const float complex *sums, co
     }
 }
 
+KERNEL Shortfall pair_shortfall(const PairBelief *belief, const float complex *sums,
+                                const float *trust, const float complex *mean,
+                                const float *variance, int n)
+{
+    float gain = (float)(1 + belief->b), precision = (float)(1 / belief->vc);
+    const float *m = (const float *)belief->m, *y = (const float *)sums, *x = (const float *)mean;
+    float score = 0, information = 0;
+#pragma omp simd reduction(+ : score, information)
+    for (int i = 0; i < n; i++) {
+        float re = y[2 * i] - m[2 * i] - gain * x[2 * i];
+        float im = y[2 * i + 1] - m[2 * i + 1] - gain * x[2 * i + 1];
+        float weight = trust[i] * precision;
+        score += weight * (weight * (re * re + im * im + gain * gain * variance[i]) - 1);
+        information += weight * weight;
+    }
+    return (Shortfall){score / information, 1 / sqrtf(information)};
+}
+
 KERNEL PairMatrix pair_complete(const PairBelief *belief, const float complex *sums,
                                 const float *trust, const float *variance, float floor, int n,
                                 PairVector mean)

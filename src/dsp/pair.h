@@ -31,6 +31,14 @@ void pair_extrinsic(PairMatrix precision, PairVector mean, int n, PairVector shi
 void pair_observe(const PairBelief *belief, const float complex *sums, const float *snr, int n,
                   float complex *seen, float *precision, float *trust);
 
+/* By how much the belief's vc falls short of what the posterior of X leaves unexplained: one
+ * scoring step toward its maximum-likelihood value, with the standard error of that step. */
+typedef struct {
+    double variance, standard_error;
+} Shortfall;
+Shortfall pair_shortfall(const PairBelief *belief, const float complex *sums, const float *trust,
+                         const float complex *mean, const float *variance, int n);
+
 /* Completes the posterior from that of X, in mean.x and `variance`, to which `floor` is added.
  * Writes mean.c, and returns the covariance averaged over the carriers. */
 PairMatrix pair_complete(const PairBelief *belief, const float complex *sums, const float *trust,

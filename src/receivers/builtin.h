@@ -23,6 +23,8 @@ static inline int clipper_samples(const clipsweep_setup *setup)
     return setup->subcarriers * setup->oversampling;
 }
 
+#define ONE_USER_ONLY "it serves one user only"
+
 /* A receiver that would exhaust a node's memory is skipped by name, not killed halfway. */
 static inline const char *refuses_memory(double bytes)
 {

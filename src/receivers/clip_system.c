@@ -35,7 +35,7 @@ int measured_carriers(const clipsweep_setup *setup)
 const char *clip_system_refuses(const clipsweep_setup *setup, double bytes)
 {
     if (setup->users > 1)
-        return "it serves one user only";
+        return ONE_USER_ONLY;
     return refuses_memory(bytes);
 }
 
@@ -69,7 +69,7 @@ static void add_rows(ClipSystem *system, const Equaliser *branch, double clippin
     float complex *error = system->carriers;
     system->rows += reliable_choose(&system->reliable, branch, system->observation->is_known,
                                     clipping_power, system->setup->p);
-    array_mask(system->reliable.chosen, branch->snr, 0, n, weight);
+    array_mask(system->reliable.chosen, branch->snr, n, weight);
     qam_decide(qam_of_order(system->setup->qam), branch->symbols, n, error);
     array_mix(1, branch->symbols, -1, error, n, error);
     array_mix_real(1, system->weight, 1, weight, n, system->weight);

@@ -54,10 +54,16 @@ void equalise(Equaliser *equaliser, const clipsweep_observation *observation, An
     array_divide(equaliser->symbols, equaliser->gain, LEAST_GAIN, n, equaliser->symbols);
 }
 
+double equaliser_mean_gain(const Equaliser *equaliser)
+{
+    int n = equaliser->setup->subcarriers;
+    return (double)array_sum(equaliser->gain, n) / n + LEAST_GAIN;
+}
+
 void equaliser_set_noise(Equaliser *equaliser, double noise_variance)
 {
     int n = equaliser->setup->subcarriers;
-    double least = LEAST_RELATIVE_NOISE * array_sum(equaliser->gain, n) / n + LEAST_GAIN;
+    double least = LEAST_RELATIVE_NOISE * equaliser_mean_gain(equaliser) + LEAST_GAIN;
     equaliser->noise_variance = (float)fmin(fmax(noise_variance, least), 1 / LEAST_GAIN);
     array_scale_real(1 / equaliser->noise_variance, equaliser->gain, LEAST_SNR, n, equaliser->snr);
 }

@@ -36,6 +36,8 @@ void equaliser_init(Equaliser *equaliser, Arena *arena, const clipsweep_setup *s
 /* Sets `gain` and `symbols`. */
 void equalise(Equaliser *equaliser, const clipsweep_observation *observation, Antennas antennas);
 
+double equaliser_mean_gain(const Equaliser *equaliser);
+
 /* Sets `snr`. Noise more than 100 dB below the mean gain counts as 100 dB below, which keeps the
  * rounding of single precision from passing for signal. */
 void equaliser_set_noise(Equaliser *equaliser, double noise_variance);
