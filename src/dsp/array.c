@@ -120,13 +120,11 @@ KERNEL void array_scale_real(float a, const float *w, float floor, int n, float 
         out[i] = larger(a * w[i], floor);
 }
 
-KERNEL void array_mask(const uint8_t *mask, const float *w, float otherwise, int n, float *out)
+KERNEL void array_mask(const uint8_t *mask, const float *w, int n, float *out)
 {
 #pragma omp simd
-    for (int i = 0; i < n; i++) {
-        float value = w[i];
-        out[i] = mask[i] ? value : otherwise;
-    }
+    for (int i = 0; i < n; i++)
+        out[i] = (float)mask[i] * w[i];
 }
 
 void array_overlay(const uint8_t *mask, const float complex *x, int n, float complex *out)
@@ -178,7 +176,7 @@ KERNEL float array_peak_power(const float complex *x, int n)
     float peak = 0;
 #pragma omp simd reduction(max : peak)
     for (int i = 0; i < n; i++)
-        peak = larger(power_at(x, i), peak);
+        peak = power_at(x, i) > peak ? power_at(x, i) : peak;
     return peak;
 }
 

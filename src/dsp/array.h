@@ -31,8 +31,8 @@ void array_divide(const float complex *x, const float *w, float floor, int n, fl
 void array_scale_real(float a, const float *w, float floor, int n, float *out);
 /* out = a x + b y, for real arrays */
 void array_mix_real(float a, const float *x, float b, const float *y, int n, float *out);
-/* out = w where `mask` is set, and `otherwise` elsewhere */
-void array_mask(const uint8_t *mask, const float *w, float otherwise, int n, float *out);
+/* out = mask w, for a mask of 0 and 1 */
+void array_mask(const uint8_t *mask, const float *w, int n, float *out);
 /* out = x where `mask` is set */
 void array_overlay(const uint8_t *mask, const float complex *x, int n, float complex *out);
 

@@ -40,7 +40,7 @@ KERNEL uint32_t qam_bit_errors(Qam qam, const float complex *values, const uint8
         uint8_t re = (uint8_t)qam_nearest_level(qam, parts[2 * i]);
         uint8_t im = (uint8_t)qam_nearest_level(qam, parts[2 * i + 1]);
         uint8_t wrong = gray_distance(re, levels[2 * i]) + gray_distance(im, levels[2 * i + 1]);
-        errors += skip[i] ? 0 : wrong;
+        errors += wrong & (uint8_t)(skip[i] - 1);
     }
     return errors;
 }

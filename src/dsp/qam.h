@@ -19,7 +19,7 @@ Qam qam_of_order(int order);
 void qam_map(Qam qam, const uint8_t *levels, int n, float complex *symbols);
 /* The nearest constellation points. */
 void qam_decide(Qam qam, const float complex *values, int n, float complex *symbols);
-/* Wrong bits among the decisions on `values`, leaving out the carriers marked in `skip`. */
+/* Wrong bits among the decisions on `values`, leaving out the carriers where `skip` is 1. */
 uint32_t qam_bit_errors(Qam qam, const float complex *values, const uint8_t *levels,
                         const uint8_t *skip, int n);
 

@@ -21,7 +21,7 @@ typedef struct {
 
 INLINE Side side_of(float cost, float levels)
 {
-    return (Side){levels > 0 ? larger(cost, 0) : 1e30F, levels};
+    return (Side){larger(cost, 1e30F * (1 - smaller(levels, 1))), levels};
 }
 
 INLINE Axis axis_of(Qam qam, float value, float precision)

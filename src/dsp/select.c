@@ -2,13 +2,10 @@
 
 #include "dsp/vector.h"
 
-#include <string.h>
-
 /* An integer that orders as the float does. Integer reductions vectorise with no loose maths. */
 INLINE int32_t rank_of(float value)
 {
-    int32_t bits;
-    memcpy(&bits, &value, sizeof bits);
+    int32_t bits = (FloatBits){value}.bits;
     return bits ^ ((bits >> 31) & INT32_MAX);
 }
 

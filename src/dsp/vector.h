@@ -7,6 +7,7 @@
 #define DSP_VECTOR_H
 
 #include <math.h>
+#include <stdint.h>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 /* libmvec has vector forms of these, which glibc announces only under -ffast-math. */
@@ -15,10 +16,11 @@ __attribute__((simd("notinbranch"))) float logf(float);
 __attribute__((simd("notinbranch"))) float sinf(float);
 #endif
 
-#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__AVX2__) ||                            \
-    defined(CLIPSWEEP_NO_DISPATCH) || (defined(__clang__) && __clang_major__ < 14)
+/* Clang's clones do not link across files, so it needs an -march flag to use wider vectors. */
+#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__clang__) || defined(__AVX2__) ||      \
+    defined(CLIPSWEEP_NO_DISPATCH)
 #define KERNEL
-#elif !defined(__clang__) && __GNUC__ >= 12
+#elif __GNUC__ >= 12
 #define KERNEL __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define KERNEL __attribute__((target_clones("avx512f", "avx2", "default")))
@@ -26,15 +28,24 @@ __attribute__((simd("notinbranch"))) float sinf(float);
 
 #define INLINE static inline __attribute__((always_inline))
 
-/* Unlike fminf and fmaxf, these vectorise. A NaN in `a` gives `b`. */
+typedef union {
+    float value;
+    int32_t bits;
+} FloatBits;
+
+/* The lesser and the greater of two floats, of which at least one is not negative: such floats
+ * order as their bits do. fminf does not vectorise, and a compiler turns a comparison of floats
+ * into branches, which then feed unclamped values to expf. */
 INLINE float smaller(float a, float b)
 {
-    return a < b ? a : b;
+    int32_t first = (FloatBits){a}.bits, second = (FloatBits){b}.bits;
+    return (FloatBits){.bits = first < second ? first : second}.value;
 }
 
 INLINE float larger(float a, float b)
 {
-    return a > b ? a : b;
+    int32_t first = (FloatBits){a}.bits, second = (FloatBits){b}.bits;
+    return (FloatBits){.bits = first > second ? first : second}.value;
 }
 
 /* A probability too small to matter, yet whose square is a normal float: subnormals are slow. */

@@ -2,6 +2,10 @@
 
 #include "receivers/builtin.h"
 
+/* Behind a filter, neighbouring samples give nearly parallel columns. Taking them all gives huge
+ * magnitudes that cancel only until their signs are dropped, so a column must bring this much. */
+static const float OVERSAMPLED_SPANNED_SHARE = 0.15F;
+
 static int capacity_for(const clipsweep_setup *setup, Unknowns unknowns, double sparsity)
 {
     /* Antennas that measure the same carrier add rows but no rank. */
@@ -26,6 +30,8 @@ SearchReceiver *search_create(const clipsweep_setup *setup, Unknowns unknowns, d
     clip_system_init(&receiver->system, arena, setup, unknowns);
     pursuit_init(&receiver->pursuit, arena, &receiver->system.gram,
                  capacity_for(setup, unknowns, sparsity));
+    if (setup->oversampling > 1)
+        receiver->pursuit.cholesky.spanned_share = OVERSAMPLED_SPANNED_SHARE;
     receiver->branch_symbols = ARENA_ARRAY(arena, float complex, setup->subcarriers);
     receiver->total_gain = ARENA_ARRAY(arena, float, setup->subcarriers);
     return workspace_finish(receiver);

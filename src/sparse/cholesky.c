@@ -1,3 +1,8 @@
+/* Merging two rows' loops, as GCC would, moves the running sums from registers to memory. */
+#if !defined(__clang__) && __GNUC__ >= 8
+#pragma GCC optimize("no-loop-unroll-and-jam")
+#endif
+
 #include "sparse/cholesky.h"
 
 #include "dsp/vector.h"
@@ -7,9 +12,6 @@
 /* A tile is as many floats as stay in registers: 64 real columns, or 32 complex ones with the real
  * parts first. */
 enum { TILE = GRAM_PADDING, HALF = TILE / 2 };
-
-/* Rounding leaves up to about 1e-5 of the squared length of a column that the basis spans. */
-static const float SPANNED_SHARE = 1e-4F;
 
 INLINE bool is_complex(const Cholesky *cholesky)
 {
@@ -35,7 +37,7 @@ double cholesky_bytes(Unknowns unknowns, double columns, double capacity)
 
 void cholesky_init(Cholesky *cholesky, Arena *arena, const Gram *gram, int capacity)
 {
-    *cholesky = (Cholesky){.gram = gram, .capacity = capacity};
+    *cholesky = (Cholesky){.gram = gram, .capacity = capacity, .spanned_share = 1e-4F};
     size_t packed = (size_t)capacity * (capacity + 1) / 2;
     size_t row = (size_t)gram->padded * (is_complex(cholesky) ? 2 : 1);
     cholesky->pivots = ARENA_ARRAY(arena, int, capacity);
@@ -58,7 +60,7 @@ KERNEL void cholesky_start(Cholesky *cholesky, float ridge)
     cholesky->size = 0;
     gram_diagonal(gram, norm);
     for (int i = 0; i < columns; i++) {
-        spanned[i] = SPANNED_SHARE * norm[i];
+        spanned[i] = cholesky->spanned_share * norm[i];
         norm[i] += ridge;
     }
     memcpy(cholesky->residual.re, gram->correlation.re, gram->padded * sizeof(float));
@@ -116,8 +118,8 @@ INLINE void eliminate_complex(Cholesky *cholesky, int tile, int k, Split own, fl
     for (int j = 0; j < k; j++, factor += TILE) {
 #pragma omp simd
         for (int i = 0; i < HALF; i++) {
-            sum_re[i] -= own.re[j] * factor[i] + own.im[j] * factor[HALF + i];
-            sum_im[i] -= own.re[j] * factor[HALF + i] - own.im[j] * factor[i];
+            sum_re[i] = sum_re[i] - own.re[j] * factor[i] - own.im[j] * factor[HALF + i];
+            sum_im[i] = sum_im[i] - own.re[j] * factor[HALF + i] + own.im[j] * factor[i];
         }
     }
 #pragma omp simd

@@ -11,6 +11,9 @@ typedef struct {
     const Gram *gram;
     int capacity;
     int size;
+    /* A column counts as spanned with less than this share of its squared length outside the basis.
+     * It starts at ten times what rounding leaves, and may be raised. */
+    float spanned_share;
     int *pivots;     /* [size] */
     float *factor;   /* [tile][capacity][TILE], so that the hot loop reads memory in order */
     Split triangle;  /* the factor at the pivots, packed by pivot */

@@ -61,7 +61,7 @@ KERNEL static Event next_leave(const Lasso *lasso)
     int n = lasso->cholesky.size;
 #pragma omp simd
     for (int k = 0; k < n; k++) {
-        float penalty = base[k] / smaller(rate[k], -NEGLIGIBLE);
+        float penalty = -base[k] / larger(-rate[k], NEGLIGIBLE);
         events[k] = rate[k] < 0 ? penalty : 0;
     }
     return n > 0 ? earliest(events, n) : (Event){0, 0};
