@@ -9,6 +9,7 @@
 # array, the task number is the seed and each task has a result file of its own.
 set -euo pipefail
 : "${SLURM_JOB_ID:?submit this script with sbatch}"
+trap : USR1 # it would kill this shell before there is anything to save
 
 # Slurm runs a copy of this script, so $0 does not lead to its folder.
 : "${CLIPSWEEP_JOBS:=$(scontrol show job "$SLURM_JOB_ID" |

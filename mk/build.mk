@@ -18,7 +18,7 @@ SONAME := libclipsweep.so.$(firstword $(subst ., ,$(VERSION)))
 all: $(BUILD)/clipsweep $(BUILD)/libclipsweep.so
 
 # $(call record,TEXT) rewrites the target only when TEXT differs from what it holds.
-record = mkdir -p $(@D) && text='$(subst ','\'',$(1))' && \
+record = mkdir -p $(@D) && text=$(call quote,$(1)) && \
 	{ [ "$$text" = "$$(cat $@ 2>/dev/null)" ] || printf '%s\n' "$$text" > $@; }
 
 .PHONY: FORCE
@@ -30,7 +30,7 @@ $(BUILD)/sources: FORCE
 	@$(call record,$(wildcard src/*/*.c tests/twin/*.c tests/support/*.c))
 
 $(BUILD)/configured: $(BUILD)/flags
-	@mk/needs check build
+	@$(NEEDS) check build
 	@touch $@
 
 $(BUILD)/obj/%.o: %.c $(BUILD)/configured

@@ -14,7 +14,7 @@ demo: deps-run
 	@mkdir -p $(RESULTS)
 	$(RUN_SWEEP) sweeps/demo.ini -o $(RESULTS)/demo.h5 --fresh
 	@echo; echo "The picture is a separate step, which needs Python."
-	@mk/needs install plot
+	@$(NEEDS) install plot
 	@$(WITH_PYTHON) mk/plot sweeps/demo.ini $(RESULTS)
 
 figures: FOLDER := sweeps/paper
@@ -22,7 +22,7 @@ figures-beyond: FOLDER := sweeps/beyond
 SWEEPS ?= $(sort $(wildcard $(FOLDER)/*.ini))
 
 figures figures-beyond: deps-run
-	@mk/needs install plot
+	@$(NEEDS) install plot
 	@$(MAKE) $(IN_PARALLEL) all
 	@mkdir -p $(RESULTS)
 	@set -e; for sweep in $(SWEEPS); do \

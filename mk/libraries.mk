@@ -14,8 +14,9 @@ define library
 $(1)_PACKAGE := $$(call first_package,$(2))
 $(1)_CFLAGS ?= $$(if $$($(1)_PACKAGE),$$(shell $$(PKG_CONFIG) --cflags $$($(1)_PACKAGE)),$(4))
 $(1)_LIBS ?= $$(if $$($(1)_PACKAGE),$$(shell $$(PKG_CONFIG) --libs $$($(1)_PACKAGE)),$(3))
-export $(1)_CFLAGS := $$($(1)_CFLAGS)
-export $(1)_LIBS := $$($(1)_LIBS)
+$(1)_CFLAGS := $$($(1)_CFLAGS)
+$(1)_LIBS := $$($(1)_LIBS)
+PROBED_WITH += $(1)_CFLAGS $(1)_LIBS
 endef
 
 ifneq ($(filter mpi%,$(notdir $(CC))),)
@@ -29,13 +30,13 @@ $(eval $(call library,HDF5,hdf5-openmpi hdf5,-lhdf5))
 $(eval $(call library,FFTW,fftw3f,-lfftw3f))
 $(eval $(call library,BLAS,openblas,-lopenblas))
 # OpenBLAS built from source holds LAPACKE; distributions package it apart.
-lapacke_if_apart = $$(if $$(call on_module_path,openblas),,lapacke)
-$(eval $(call library,LAPACKE,$(lapacke_if_apart),))
+LAPACKE_NAME := $(if $(call on_module_path,openblas),$(call on_module_path,lapacke),lapacke)
+$(eval $(call library,LAPACKE,$(LAPACKE_NAME),))
 $(eval $(call library,RANDOM123,,))
 $(eval $(call library,INIH,inih,-linih))
 $(eval $(call library,ZLIB,zlib,-lz))
 $(eval $(call library,CMOCKA,cmocka,-lcmocka))
-export HDF5_HL_LIBS ?= -lhdf5_hl
+HDF5_HL_LIBS ?= -lhdf5_hl
 
 LIBRARY_CFLAGS := $(strip $(HDF5_CFLAGS) $(MPI_CFLAGS) $(FFTW_CFLAGS) $(BLAS_CFLAGS) \
 	$(LAPACKE_CFLAGS) $(RANDOM123_CFLAGS) $(INIH_CFLAGS) $(ZLIB_CFLAGS) $(CMOCKA_CFLAGS))
@@ -43,4 +44,8 @@ CORE_LIBS := $(strip $(FFTW_LIBS) $(LAPACKE_LIBS) $(BLAS_LIBS) $(LDLIBS) -pthrea
 PROGRAM_LIBS := $(strip $(HDF5_HL_LIBS) $(HDF5_LIBS) $(MPI_LIBS) $(INIH_LIBS) $(ZLIB_LIBS) \
 	$(CORE_LIBS))
 
-export CC CPPFLAGS CFLAGS LDFLAGS PKG_CONFIG
+# The flags go to mk/needs alone. Exported, they would keep a second make from looking again once
+# packages have been installed.
+PROBED_WITH += HDF5_HL_LIBS CC CPPFLAGS CFLAGS LDFLAGS PKG_CONFIG
+quote = '$(subst ','\'',$(1))'
+NEEDS = $(foreach name,$(PROBED_WITH),$(name)=$(call quote,$($(name)))) mk/needs

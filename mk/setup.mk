@@ -10,4 +10,4 @@ WITH_PYTHON = PATH="$(abspath $(VENV))/bin:$$PATH" CLIPSWEEP_BUILD="$(abspath $(
 DEPS := $(addprefix deps-,build run plot unit test sanitize lint slurm bench fuzz)
 .PHONY: $(DEPS)
 $(DEPS): deps-%:
-	@mk/needs install $*
+	@$(NEEDS) install $*

@@ -38,7 +38,8 @@ $(BUILD)/fuzz_sweep: $(BUILD)/obj/tests/fuzz/fuzz_sweep.o $(BUILD)/internal.a
 
 fuzz: deps-fuzz
 	@$(MAKE) $(IN_PARALLEL) BUILD=$(BUILD)/fuzz CC=clang \
-		CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' $(BUILD)/fuzz/fuzz_sweep
+		CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link -DCLIPSWEEP_NO_DISPATCH' \
+		$(BUILD)/fuzz/fuzz_sweep
 	@mkdir -p $(BUILD)/fuzz/corpus
 	$(BUILD)/fuzz/fuzz_sweep -max_total_time=$(FUZZ_SECONDS) -max_len=600 -timeout=20 \
 		-dict=tests/fuzz/sweep.dict -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus sweeps

@@ -97,11 +97,11 @@ def test_changed_flags_rebuild_and_the_same_do_not(source, tmp_path):
 
 def test_a_modules_hdf5_comes_before_the_systems(source, tmp_path):
     (tmp_path / "hdf5.pc").write_text("Name: h\nDescription: h\nVersion: 1\nLibs: -lfrom-module\n")
-    show = ("make", "--eval", "show: ; @echo $(HDF5_LIBS)", "show")
-    env = {"PKG_CONFIG_PATH": str(tmp_path), "HDF5_LIBS": "-lgiven"}
-    assert run(*show, env=env, cwd=source).strip() == "-lgiven"
-    del env["HDF5_LIBS"]
-    assert run("env", "-u", "HDF5_LIBS", *show, env=env, cwd=source).strip() == "-lfrom-module"
+    show = ("make", "--eval", "show: ; @echo $(HDF5_LIBS) / $$HDF5_LIBS", "show")
+    env = {"PKG_CONFIG_PATH": str(tmp_path)}
+    assert run(*show, "HDF5_LIBS=-lgiven", env=env, cwd=source).startswith("-lgiven /")
+    # What was found must not reach a second make, which has to look again after an installation.
+    assert run("env", "-u", "HDF5_LIBS", *show, env=env, cwd=source).strip() == "-lfrom-module /"
 
 
 @pytest.mark.parametrize(
