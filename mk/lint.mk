@@ -24,7 +24,8 @@ lint-shell:
 lint-python:
 	$(call brief,ruff)$(WITH_PYTHON) ruff check --quiet .
 	@$(WITH_PYTHON) ruff format --quiet --diff .
-	$(call brief,mypy)$(WITH_PYTHON) mypy --strict --cache-dir $(BUILD)/mypy analysis/clipsweep
+	$(call brief,mypy)$(WITH_PYTHON) mypy --strict --config-file analysis/pyproject.toml \
+		--cache-dir $(BUILD)/mypy analysis/clipsweep
 
 lint-c: $(patsubst %,$(BUILD)/lint/%.ok,$(C_FILES) $(CXX_FILES))
 
