@@ -145,7 +145,7 @@ static bool is_ambiguous(const Words *words, size_t i, const Key *key)
         return true;
     if (key->type != KEY_REAL)
         return false;
-    return !key->usually_whole || (digits == 1 && !is_in_ordered_run(words, i));
+    return (digits == 1 || !key->usually_whole) && !is_in_ordered_run(words, i);
 }
 
 bool words_check_commas(Words *words, const Key *key, Error *error)

@@ -40,8 +40,8 @@ static void expect_axis(const char *key, const char *value, const char *expected
     Sweep *sweep = parse_valid(line);
     const Axis *axis = &sweep->axes[key_find(key) - KEYS];
     size_t count = 0;
-    for (char *end = NULL; *expected; expected = end, count++)
-        if (count >= axis->count || axis->values[count] != strtod(expected, &end))
+    for (char *rest = (char *)expected; *rest; count++)
+        if (count >= axis->count || axis->values[count] != strtod(rest, &rest))
             fail_msg("%s: value %zu is wrong", line, count);
     assert_int_equal(axis->count, count);
     sweep_destroy(sweep);
@@ -110,6 +110,8 @@ static void ranges_and_numbers_are_exact(void **state)
                                     {"ebn0_db", "10,5,0,-5", "10 5 0 -5"},
                                     {"channel_error", "0:1e-3:3e-3", "0 0.001 0.002 0.003"},
                                     {"channel_error", "0,0.01", "0 0.01"},
+                                    {"channel_error", "0,1e-4,3e-4", "0 1e-4 3e-4"},
+                                    {"cr", "1,2,3", "1 2 3"},
                                     {"p", "1e2 64.0 1.28e2", "100 64 128"},
                                     {"p", "64,128", "64 128"},
                                     {"l", "1,2", "1 2"},
@@ -132,85 +134,89 @@ static void settings_keep_all_64_bits(void **state)
     sweep_destroy(sweep);
 }
 
+/* Lines of a sweep file, and part of the message that they must get. */
+static const char *const MISTAKES[][2] = {
+    {"cr = 1,61", "a.ini:3: cr: \"1,61\" may have a decimal comma; write 1.61"},
+    {"cr = 1.2, 1,4", "write 1.4"},
+    {"cr = 1,4,1,6", "write 1.4"},
+    {"cr = 1,61,2", "write 1.61"},
+    {"cr = 1,2:0,1:2", "write 1.2"},
+    {"ebn0_db = 7,5", "write 7.5"},
+    {"ebn0_db = 0:2,5:10", "write 2.5"},
+    {"ebn0_db = 7,5,12,5", "decimal comma"},
+    {"channel_error = 1,5e-3", "write 1.5e-3"},
+    {"precision = 0,1", "write 0.1"},
+    {"subcarriers = 1,024", "write 1024"},
+    {"bit_errors = 5,000", "write 5000"},
+    {"bit_errors = 5.000", "thousands separator"},
+    {"bit_errors = 12,500", "without separators"},
+    {"max_frames = 10^6", "1e6"},
+    {"ebn0_db = 15; 18; 21", "semicolon"},
+    {"ebn0_db = 15 ; 18 # x", "semicolon"},
+    {"receivers = none; ep", "semicolon"},
+    {"cr = 1.4\nCR = 1.6", "a.ini:4: cr is given twice, first on line 3"},
+    {"l = 1\nantennas = 2", "antennas is given twice"},
+    {"ebno_db = 1", "unknown key \"ebno_db\" (did you mean ebn0_db?)"},
+    {"snr = 1", "did you mean ebn0_db?"},
+    {"bit-errors = 1", "did you mean bit_errors?"},
+    {"[gird]", "a.ini:3: unknown section \"gird\" (did you mean [grid]?)"},
+    {"[run] seed = 2", "a.ini:3: expected KEY = VALUE"},
+    {"cr 1.4", "but got \"cr 1.4\""},
+    {"p = 8\n  cr 1.4", "a.ini:4: p: got \"cr\" (if this is a key"},
+    {"receivers = none,\n  wpa_sambp",
+     "a.ini:4: receivers: unknown receiver \"wpa_sambp\" (did you mean wpa-sabmp?)"},
+    {"channel = raleigh", "did you mean rayleigh?"},
+    {"metrics = paper", "did you mean papr?"},
+    {"metrics = none, evm", "cannot be combined"},
+    {"cr = nan", "got \"nan\"; expected a number"},
+    {"ebn0_db = inf", "from -100 to 300"},
+    {"ebn0_db = 1e999", "from -100 to 300"},
+    {"ebn0_db = 0x10", "expected a number"},
+    {"cr = 0", "or inf"},
+    {"cr = -inf", "or inf"},
+    {"cr = 4dB", "10^(X/20)"},
+    {"ebn0_db = 27 dB", "leave out the unit"},
+    {"ebn0_db = 15-27", "start:step:stop"},
+    {"precision = 5", "5% is 0.05"},
+    {"precision = 5 %", "fraction"},
+    {"p = 1.5", "whole number"},
+    {"p = -4", "whole number"},
+    {"p = 4294967297", "whole number"},
+    {"p = 1:0.5:3", "includes 1.5"},
+    {"qam = 32", "one of 4, 16, 64, 256, 1024"},
+    {"seed = -1", "2^64 - 1"},
+    {"seed = 18446744073709551616", "2^64 - 1"},
+    {"seed = 1, 2", "merge"},
+    {"max_frames = 0", "from 1 to"},
+    {"cr =", "value is missing"},
+    {"receivers = []", "value is missing"},
+    {"p = 1,,2", "missing before a comma"},
+    {"p = [1, 2", "closing ] is missing"},
+    {"p = 1, 2)", "no partner"},
+    {"ebn0_db = 15:27:3", "did you mean 15:3:27?"},
+    {"ebn0_db = 15:-3:27", "does not lead"},
+    {"ebn0_db = 1:0:2", "does not lead"},
+    {"cr = 1.2:2.0", "write 1.2:STEP:2"},
+    {"cr = 1:inf", "finite"},
+    {"p = 1:2:3:4", "start:stop"},
+    {"ebn0_db = 0:1e-12:1", "limit is 1000000"},
+    {"ebn0_db = 0:1e-400:1", "limit is 1000000"},
+    {"ebn0_db = 0:0.1:100\np = 1:500\nreceivers = none ep",
+     "a.ini:4: p: its 500 values bring the sweep to 1001000 rows"},
+    {"plugins = 'No Such.so'", "./No Such.so"},
+    {"subcarriers = 64\np = 8, 65", "a.ini:4: "},
+    {"users = 1, 2\nreceivers = wpa-sabmp", "a.ini:4: none of the receivers applies at users = 2"},
+    {"receivers = none, mu-joint", "a.ini:3: mu-joint applies at no point"}};
+
 static void mistakes_get_their_line_cause_and_fix(void **state)
 {
     (void)state;
-    const char *const cases[][2] = {
-        {"cr = 1,61", "a.ini:3: cr: \"1,61\" may have a decimal comma; write 1.61"},
-        {"cr = 1.2, 1,4", "write 1.4"},
-        {"cr = 1,2:0,1:2", "write 1.2"},
-        {"ebn0_db = 7,5", "write 7.5"},
-        {"ebn0_db = 0:2,5:10", "write 2.5"},
-        {"ebn0_db = 7,5,12,5", "decimal comma"},
-        {"channel_error = 1,5e-3", "write 1.5e-3"},
-        {"precision = 0,1", "write 0.1"},
-        {"subcarriers = 1,024", "write 1024"},
-        {"bit_errors = 5,000", "write 5000"},
-        {"bit_errors = 5.000", "thousands separator"},
-        {"bit_errors = 12,500", "without separators"},
-        {"max_frames = 10^6", "1e6"},
-        {"ebn0_db = 15; 18; 21", "semicolon"},
-        {"ebn0_db = 15 ; 18 # x", "semicolon"},
-        {"receivers = none; ep", "semicolon"},
-        {"cr = 1.4\nCR = 1.6", "a.ini:4: cr is given twice, first on line 3"},
-        {"l = 1\nantennas = 2", "antennas is given twice"},
-        {"ebno_db = 1", "unknown key \"ebno_db\" (did you mean ebn0_db?)"},
-        {"snr = 1", "did you mean ebn0_db?"},
-        {"bit-errors = 1", "did you mean bit_errors?"},
-        {"[gird]", "a.ini:3: unknown section \"gird\" (did you mean [grid]?)"},
-        {"[run] seed = 2", "a.ini:3: expected KEY = VALUE"},
-        {"cr 1.4", "but got \"cr 1.4\""},
-        {"p = 8\n  cr 1.4", "a.ini:4: p: got \"cr\" (if this is a key"},
-        {"receivers = none,\n  wpa_sambp",
-         "a.ini:4: receivers: unknown receiver \"wpa_sambp\" (did you mean wpa-sabmp?)"},
-        {"channel = raleigh", "did you mean rayleigh?"},
-        {"metrics = paper", "did you mean papr?"},
-        {"metrics = none, evm", "cannot be combined"},
-        {"cr = nan", "got \"nan\"; expected a number"},
-        {"ebn0_db = inf", "from -100 to 300"},
-        {"ebn0_db = 1e999", "from -100 to 300"},
-        {"ebn0_db = 0x10", "expected a number"},
-        {"cr = 0", "or inf"},
-        {"cr = -inf", "or inf"},
-        {"cr = 4dB", "10^(X/20)"},
-        {"ebn0_db = 27 dB", "leave out the unit"},
-        {"ebn0_db = 15-27", "start:step:stop"},
-        {"precision = 5", "5% is 0.05"},
-        {"precision = 5 %", "fraction"},
-        {"p = 1.5", "whole number"},
-        {"p = -4", "whole number"},
-        {"p = 4294967297", "whole number"},
-        {"p = 1:0.5:3", "includes 1.5"},
-        {"qam = 32", "one of 4, 16, 64, 256, 1024"},
-        {"seed = -1", "2^64 - 1"},
-        {"seed = 18446744073709551616", "2^64 - 1"},
-        {"seed = 1, 2", "merge"},
-        {"max_frames = 0", "from 1 to"},
-        {"cr =", "value is missing"},
-        {"receivers = []", "value is missing"},
-        {"p = 1,,2", "missing before a comma"},
-        {"p = [1, 2", "closing ] is missing"},
-        {"p = 1, 2)", "no partner"},
-        {"ebn0_db = 15:27:3", "did you mean 15:3:27?"},
-        {"ebn0_db = 15:-3:27", "does not lead"},
-        {"ebn0_db = 1:0:2", "does not lead"},
-        {"cr = 1.2:2.0", "write 1.2:STEP:2"},
-        {"cr = 1:inf", "finite"},
-        {"p = 1:2:3:4", "start:stop"},
-        {"ebn0_db = 0:1e-12:1", "limit is 1000000"},
-        {"ebn0_db = 0:1e-400:1", "limit is 1000000"},
-        {"ebn0_db = 0:0.1:100\np = 1:500\nreceivers = none ep",
-         "a.ini:4: p: its 500 values bring the sweep to 1001000 rows"},
-        {"plugins = 'No Such.so'", "./No Such.so"},
-        {"subcarriers = 64\np = 8, 65", "a.ini:4: "},
-        {"users = 1, 2\nreceivers = wpa-sabmp",
-         "a.ini:4: none of the receivers applies at users = 2"},
-        {"receivers = none, mu-joint", "a.ini:3: mu-joint applies at no point"}};
-    for (size_t i = 0; i < COUNT(cases); i++) {
+    for (size_t i = 0; i < COUNT(MISTAKES); i++) {
         Error error = {""};
-        Sweep *sweep = parse(cases[i][0], &error);
-        if ((sweep && grid_create(sweep, &error)) || !strstr(error.text, cases[i][1]))
-            fail_msg("%s: expected \"%s\", but got \"%s\"", cases[i][0], cases[i][1], error.text);
+        Sweep *sweep = parse(MISTAKES[i][0], &error);
+        if ((sweep && grid_create(sweep, &error)) || !strstr(error.text, MISTAKES[i][1]))
+            fail_msg("%s: expected \"%s\", but got \"%s\"", MISTAKES[i][0], MISTAKES[i][1],
+                     error.text);
         sweep_destroy(sweep);
     }
 }
