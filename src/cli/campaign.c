@@ -1,5 +1,6 @@
 #include "cli/campaign.h"
 
+#include "base/append.h"
 #include "base/clock.h"
 #include "cli/progress.h"
 #include "cli/table.h"
@@ -39,6 +40,12 @@ static int add_planned_rows(Campaign *campaign, Error *error)
     return status;
 }
 
+static bool is_stray_slurm_task(const World *world)
+{
+    const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
+    return world->size == 1 && tasks && strtol(tasks, NULL, 10) > 1;
+}
+
 int campaign_prepare(Campaign *campaign, Error *error)
 {
     const Options *options = campaign->options;
@@ -49,6 +56,8 @@ int campaign_prepare(Campaign *campaign, Error *error)
         return EXIT_BAD_INPUT;
     campaign->has_output =
         output_open(&campaign->output, options->output, options->fresh, results, error);
+    if (campaign->output.busy && is_stray_slurm_task(campaign->world))
+        APPEND(error->text, ". srun has started its tasks as separate programs: try --mpi=pmix");
     if (!campaign->has_output)
         return campaign->output.busy ? EXIT_FAILED : EXIT_BAD_INPUT;
     int status = add_planned_rows(campaign, error);
@@ -102,6 +111,10 @@ static void announce(const Campaign *campaign)
         fprintf(stderr, "resuming %s with %zu done\n", campaign->output.name, state.rows_done);
     else
         fprintf(stderr, "writing %s\n", campaign->output.name);
+    if (campaign->output.lock < 0)
+        fputs("clipsweep: this file system has no locks, so a second job on the same output would "
+              "go unnoticed\n",
+              stderr);
 }
 
 /* The master writes checkpoints alone, so they neither stall the workers nor depend on them. */
@@ -163,6 +176,7 @@ static int finish(Campaign *campaign, Master *master)
     Error error;
     bool together = collective_save(&campaign->output, &campaign->results, MPI_COMM_WORLD, &error);
     bool saved = together || save_alone(campaign);
+    output_close(&campaign->output);
     if (saved && !together)
         fprintf(stderr, "clipsweep: %s; rank 0 wrote it alone\n", error.text);
     if (saved && !campaign->options->quiet)
@@ -178,6 +192,7 @@ static int break_off(Campaign *campaign, Master *master, RunState state, const E
     if (state == RUN_FAILED)
         report_error(reason, EXIT_FAILED);
     bool saved = (state == RUN_STOPPED || reached.frames > 0) && save_alone(campaign);
+    output_close(&campaign->output);
     if (saved && state == RUN_STOPPED)
         fprintf(stderr,
                 "clipsweep: stopped by %s with %zu/%zu rows done and saved in %s; run the same "
