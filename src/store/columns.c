@@ -192,6 +192,11 @@ static const Column MEASUREMENTS[] = {
 _Static_assert(AXIS_COUNT + sizeof MEASUREMENTS / sizeof(Column) == COLUMN_COUNT,
                "COLUMN_COUNT must match the table");
 
+const Column ROW_LABELS = {NAMED(RESULTS_GROUP, "row", "1", "row number"), .type = CELL_INT64,
+                           .width = 1};
+const Column PAPR_LABELS = {NAMED(PAPR_GROUP, "bin_db", "dB", "lower edge of the bin"),
+                            .type = CELL_REAL, .width = 1, .metric = METRIC_PAPR};
+
 Column column_at(size_t index)
 {
     if (index >= AXIS_COUNT)

@@ -32,6 +32,10 @@ extern const char RESULTS_GROUP[];
 extern const char EXACT_GROUP[];
 extern const char PAPR_GROUP[];
 
+/* The two datasets that label the others: the row numbers, and the edges of the PAPR bins. */
+extern const Column ROW_LABELS;
+extern const Column PAPR_LABELS;
+
 /* The first AXIS_COUNT are the axes. */
 Column column_at(size_t index);
 

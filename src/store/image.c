@@ -44,21 +44,25 @@ static hid_t open_or_create_group(hid_t file, const char *name)
     return group;
 }
 
-/* Leaves the cells blank if `cells` is NULL. Negative on failure. */
-static hid_t create_dataset(hid_t file, const Column *column, const void *cells, size_t count)
+/* Negative on failure. */
+static hid_t create_dataset(hid_t file, const Column *column, const void *cells, size_t count,
+                            ImageKind kind)
 {
+    bool is_blank = kind == IMAGE_BLANK_CELLS;
+    uint32_t checksum = column_checksum(column, cells, count);
     hid_t group = open_or_create_group(file, column->group);
     hid_t type = h5_column_type(column);
     hid_t space = h5_column_space(column, count);
     hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
     H5Pset_obj_track_times(creation, false);
     H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
-    H5Pset_fill_time(creation, cells ? H5D_FILL_TIME_IFSET : H5D_FILL_TIME_ALLOC);
+    H5Pset_fill_time(creation, is_blank ? H5D_FILL_TIME_ALLOC : H5D_FILL_TIME_IFSET);
     hid_t dataset =
         H5Dcreate2(group, column->name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT);
     bool ok = h5_put_text(dataset, "units", column->units) &&
               h5_put_text(dataset, "description", column->description) &&
-              (!cells || H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, cells) >= 0);
+              h5_put(dataset, "checksum", H5T_NATIVE_UINT32, &checksum) &&
+              (is_blank || H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, cells) >= 0);
     h5_close(creation);
     h5_close(space);
     h5_close(type);
@@ -69,36 +73,27 @@ static hid_t create_dataset(hid_t file, const Column *column, const void *cells,
     return H5I_INVALID_HID;
 }
 
-static hid_t create_scale(hid_t file, const Column *scale, const void *cells, size_t count)
-{
-    hid_t dataset = create_dataset(file, scale, cells, count);
-    if (H5DSset_scale(dataset, scale->name) >= 0)
-        return dataset;
-    h5_close(dataset);
-    return H5I_INVALID_HID;
-}
-
 static hid_t create_row_scale(hid_t file, size_t count)
 {
-    const Column scale = {RESULTS_GROUP, "row", "1", "row number", CELL_INT64, .width = 1};
     uint64_t *numbers = calloc(count + 1, sizeof *numbers);
     if (!numbers)
         return H5I_INVALID_HID;
     for (size_t i = 0; i < count; i++)
         numbers[i] = i;
-    hid_t dataset = create_scale(file, &scale, numbers, count);
+    hid_t dataset = create_dataset(file, &ROW_LABELS, numbers, count, IMAGE_COMPLETE);
     free(numbers);
-    return dataset;
+    if (H5DSset_scale(dataset, ROW_LABELS.name) >= 0)
+        return dataset;
+    h5_close(dataset);
+    return H5I_INVALID_HID;
 }
 
 static bool put_papr_bins(hid_t file)
 {
-    const Column scale = {PAPR_GROUP, "bin_db",  "dB", "lower edge of the bin",
-                          CELL_REAL,  .width = 1};
     double edges[PAPR_BINS];
     for (int bin = 0; bin < PAPR_BINS; bin++)
         edges[bin] = (double)bin / PAPR_BINS_PER_DB;
-    hid_t dataset = create_dataset(file, &scale, edges, PAPR_BINS);
+    hid_t dataset = create_dataset(file, &PAPR_LABELS, edges, PAPR_BINS, IMAGE_COMPLETE);
     return dataset >= 0 && h5_close(dataset);
 }
 
@@ -119,12 +114,9 @@ static bool put_column(hid_t file, const Column *column, const Rows *rows, Image
     void *cells = column_collect(column, rows);
     if (!cells)
         return false;
-    uint32_t checksum = column_checksum(column, cells, rows->count);
-    hid_t dataset =
-        create_dataset(file, column, kind == IMAGE_COMPLETE ? cells : NULL, rows->count);
+    hid_t dataset = create_dataset(file, column, cells, rows->count, kind);
     free(cells);
-    bool ok = h5_put(dataset, "checksum", H5T_NATIVE_UINT32, &checksum) &&
-              (!column->axis || put_axis_attributes(dataset, column)) &&
+    bool ok = dataset >= 0 && (!column->axis || put_axis_attributes(dataset, column)) &&
               (column->group != RESULTS_GROUP || H5DSattach_scale(dataset, row_scale, 0) >= 0);
     return h5_close(dataset) && ok;
 }

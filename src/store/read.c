@@ -46,9 +46,7 @@ static bool check_format(const Source *source, Error *error)
         return FAIL(error, "%s is not a clipsweep result file: it is not HDF5", source->path);
     htri_t has_format = H5Aexists(source->file, "format");
     if (has_format < 0)
-        return FAIL(error,
-                    "%s is damaged: HDF5 cannot open it, as happens when a file is cut short",
-                    source->path);
+        return FAIL(error, "%s is damaged or cut short: HDF5 cannot open it", source->path);
 
     char *format = h5_get_text(source->file, "format");
     bool is_ours = format && strcmp(format, FORMAT_NAME) == 0;
@@ -162,7 +160,10 @@ static bool read_columns(const Source *source, Rows *rows, Error *error)
         if (!read_column(source, &column, rows, error))
             return false;
     }
-    return true;
+    Source bins = *source;
+    bins.row_count = PAPR_BINS;
+    return read_column(source, &ROW_LABELS, NULL, error) &&
+           read_column(&bins, &PAPR_LABELS, NULL, error);
 }
 
 static bool counts_agree(const Row *row)

@@ -1,6 +1,7 @@
 /* Preloaded, it makes every file system look like Lustre mounted without flock. */
 #include <errno.h>
-#include <sys/file.h>
+
+int flock(int descriptor, int operation);
 
 int flock(int descriptor, int operation)
 {

@@ -111,6 +111,14 @@ static void a_file_gives_back_what_was_saved(void **state)
     results_free(&read);
 }
 
+/* HDF5 1.10 leaks an object header whose checksum fails, which LeakSanitizer is told to overlook.
+ */
+const char *__lsan_default_suppressions(void) __attribute__((visibility("default")));
+const char *__lsan_default_suppressions(void)
+{
+    return "leak:libhdf5";
+}
+
 static void flip(int file, off_t offset)
 {
     unsigned char byte = 0;
