@@ -43,7 +43,7 @@ brief = $(if $(V),,@$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,echo '  $(1
 
 $(BUILD)/%.a: $(BUILD)/sources
 	$(call brief,AR $@)rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
-$(BUILD)/internal.a: $(CORE_OBJECTS) $(SWEEP_OBJECTS)
+$(BUILD)/internal.a: $(LIBRARY_OBJECTS) $(SWEEP_OBJECTS)
 
 $(BUILD)/clipsweep: $(PROGRAM_OBJECTS) $(BUILD)/internal.a
 	$(call brief,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(PROGRAM_LIBS) -o $@

@@ -16,17 +16,10 @@ typedef struct {
     Lasso lasso;
 } Workspace;
 
-/* The rank of the real system. */
-static int capacity_for(const clipsweep_setup *setup)
-{
-    int rows = 2 * measured_carriers(setup);
-    return rows < clipper_samples(setup) ? rows : clipper_samples(setup);
-}
-
 static const char *refuses(const clipsweep_setup *setup)
 {
     return clip_system_refuses(
-        setup, cholesky_bytes(REAL_UNKNOWNS, clipper_samples(setup), capacity_for(setup)));
+        setup, cholesky_bytes(REAL_UNKNOWNS, clipper_samples(setup), measured_carriers(setup)));
 }
 
 static void *create(const clipsweep_setup *setup)
@@ -36,7 +29,8 @@ static void *create(const clipsweep_setup *setup)
         return NULL;
     work->clipping = clip_statistics(setup->cr);
     clip_system_init(&work->system, &work->arena, setup, REAL_UNKNOWNS);
-    lasso_init(&work->lasso, &work->arena, &work->system.gram, capacity_for(setup));
+    /* Past one entry a carrier, the path would only go on to fit the wrong decisions. */
+    lasso_init(&work->lasso, &work->arena, &work->system.gram, measured_carriers(setup));
     return workspace_finish(work);
 }
 
