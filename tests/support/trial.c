@@ -1,0 +1,114 @@
+#include "support/trial.h"
+
+#include "base/clock.h"
+#include "receivers/builtin.h"
+#include "receivers/estimator.h"
+#include "sweep/simulator.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void require(bool condition, const char *problem)
+{
+    if (!condition) {
+        fprintf(stderr, "%s\n", problem);
+        abort();
+    }
+}
+
+void mean_add(Mean *mean, double value)
+{
+    *mean = (Mean){mean->count + 1, mean->sum + value, mean->squares + value * value};
+}
+
+double mean_value(Mean mean)
+{
+    return mean.sum / mean.count;
+}
+
+double mean_error(Mean mean)
+{
+    double spread = mean.squares - mean.sum * mean.sum / mean.count;
+    return sqrt(fmax(spread, 0) / (mean.count - 1) / mean.count);
+}
+
+static size_t index_of(const char *name)
+{
+    size_t index = 0;
+    while (builtin_receiver(index) && strcmp(builtin_receiver(index)->table->name, name) != 0)
+        index++;
+    require(builtin_receiver(index), name);
+    return index;
+}
+
+Measurement measure(const Point *point, const char *receiver, int frames)
+{
+    Error error = {""};
+    size_t index = index_of(receiver);
+    require(point_check(point, &error), error.text);
+    Registry *registry = registry_create();
+    Simulator *simulator = simulator_create(registry, point, 1, 0, &error);
+    require(simulator, error.text);
+
+    Measurement result = {0};
+    FrameOutcome outcome;
+    double start = clock_seconds();
+    for (int frame = 0; frame < frames; frame++) {
+        require(simulator_run_frame(simulator, frame, UINT64_C(1) << index, 0, &outcome, &error),
+                error.text);
+        mean_add(&result.ber,
+                 (double)outcome.receivers[index].bit_errors / point_bits_per_frame(point));
+        mean_add(&result.channel_mse, outcome.receivers[index].channel_squared_error);
+    }
+    result.seconds = (clock_seconds() - start) / frames;
+    simulator_destroy(simulator);
+    registry_destroy(registry);
+    return result;
+}
+
+Trial *trial_create(const Point *point)
+{
+    Trial *trial = workspace_create(sizeof *trial);
+    require(trial, "out of memory");
+    link_init(&trial->link, &trial->arena, point, random_key(1, 0));
+    trial->setup = setup_of_point(point);
+    trial->symbols = ARENA_ARRAY(&trial->arena, float complex, point->subcarriers);
+    require(!trial->arena.failed, "out of memory");
+    return trial;
+}
+
+const Frame *trial_frame(Trial *trial, int number)
+{
+    const Frame *frame = link_make_frame(&trial->link, number);
+    trial->observation =
+        (clipsweep_observation){frame->received, frame->channel, frame->is_known, frame->known};
+    return frame;
+}
+
+uint32_t trial_errors(const Trial *trial, const float complex *symbols)
+{
+    const Link *link = &trial->link;
+    return qam_bit_errors(link->qam, symbols, link->frame.levels, link->frame.is_known,
+                          link->point.subcarriers);
+}
+
+Contender trial_enter(Trial *trial, const char *receiver)
+{
+    Contender contender = {builtin_receiver(index_of(receiver)), NULL};
+    contender.workspace = contender.receiver->table->create(&trial->setup);
+    arena_adopt(&trial->arena, contender.workspace, contender.receiver->table->destroy);
+    require(!trial->arena.failed, "out of memory");
+    return contender;
+}
+
+uint32_t trial_run(Trial *trial, Contender contender)
+{
+    if (contender.receiver->sight == SEES_TRUE_SUPPORT)
+        oracle_recover(contender.workspace, &trial->observation, trial->link.frame.time_clipping,
+                       trial->symbols);
+    else
+        contender.receiver->table->recover(contender.workspace, &trial->observation,
+                                           trial->symbols);
+    return trial_errors(trial, trial->symbols);
+}

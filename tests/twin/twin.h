@@ -1,0 +1,17 @@
+/* Plain twins of the one-user receivers: the equations as written, in double precision, on dense
+ * matrices, with no shortcut. They share only the FFT with the product. */
+#ifndef TWIN_TWIN_H
+#define TWIN_TWIN_H
+
+#include "link/link.h"
+
+typedef struct Twin Twin;
+
+/* For oracle-ls, sabmp, pa-fbmp, wpal, wpa-sabmp, wpa-sabmp-sharp, cancel and ep, on frames with
+ * the true channel and no pilots. Free it with workspace_destroy. */
+Twin *twin_create(const char *receiver, const clipsweep_setup *setup);
+
+/* Returns symbols[subcarriers], valid until the next call. */
+const float complex *twin_recover(Twin *twin, const Frame *frame);
+
+#endif

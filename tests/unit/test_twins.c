@@ -1,0 +1,54 @@
+/* Each fast receiver against its plain twin, on the same seeded frames. */
+#include "support/agreement.h"
+#include "support/expect.h"
+#include "support/trial.h"
+
+/* Eb/N0, CR, P, antennas, users, carriers, QAM, channel, taps */
+static const Point POINTS[] = {
+    {27, 1.61, 128, 1, 1, 512, 64, CHANNEL_RAYLEIGH, 10, .oversampling = 1},
+    {12, 1.3, 60, 1, 1, 125, 16, CHANNEL_RAYLEIGH, 6, .oversampling = 1},
+    {20, 1.5, 25, 2, 1, 96, 256, CHANNEL_RAYLEIGH, 4, .oversampling = 1},
+    {3, 1.0, 64, 1, 1, 64, 4, CHANNEL_AWGN, 1, .oversampling = 1},
+    {16, 1.7, 40, 1, 1, 75, 64, CHANNEL_RAYLEIGH, 8, .oversampling = 2},
+};
+
+static Agreement compare(size_t index, const char *receiver, int carriers_in_all)
+{
+    Point point = POINTS[index];
+    point.cancel_iterations = 5;
+    point.ep_iterations = 15;
+    Agreement found = compare_with_twin(&point, receiver, carriers_in_all / point.subcarriers);
+    assert_true(found.twin_errors > 0);
+    return found;
+}
+
+/* Rounding can tip a near tie between two columns or two carriers, so a rare frame may differ. */
+TEST(exact_forms_give_the_twins_estimates)
+{
+    const char *receivers[] = {"oracle-ls", "sabmp",           "pa-fbmp", "wpal",
+                               "wpa-sabmp", "wpa-sabmp-sharp", "cancel"};
+    for (size_t i = 0; i < COUNT(receivers); i++)
+        for (size_t point = 0; point < COUNT(POINTS); point++) {
+            Agreement found = compare(point, receivers[i], 12000);
+            expect_within(receivers[i], found.same_share, 0.9, 1.001);
+            expect_near(receivers[i], found.errors / found.twin_errors, 1, 0.02);
+        }
+}
+
+TEST(ep_in_closed_form_has_the_twins_error_rate)
+{
+    for (size_t point = 1; point < COUNT(POINTS); point++) {
+        Agreement found = compare(point, "ep", 16000);
+        expect_near("bit errors", found.errors, found.twin_errors,
+                    fmax(0.02 * found.twin_errors, SIGMAS * found.difference_error));
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(exact_forms_give_the_twins_estimates),
+        cmocka_unit_test(ep_in_closed_form_has_the_twins_error_rate),
+    };
+    return RUN_TESTS(tests);
+}
