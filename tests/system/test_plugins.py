@@ -92,7 +92,7 @@ def test_a_plug_in_is_skipped_where_it_refuses(clipsweep, build_example):
 )
 def test_a_faulty_plug_in_gets_one_clear_error(clipsweep, build_example, edit, status, cause):
     build_example(edit)
-    [message] = messages(clipsweep("run", "rescale.ini", status=status).stderr)
+    [message] = messages(clipsweep("run", "rescale.ini", "--quiet", status=status).stderr)
     assert cause in message
 
 
