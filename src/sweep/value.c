@@ -29,7 +29,8 @@ static Phrase likely_fix(const Key *key, const char *word)
         APPEND(fix.text, " (cr is a ratio of amplitudes: X dB is 10^(X/20))");
     else if (key->unit[0] && strcasecmp(rest, key->unit) == 0)
         APPEND(fix.text, " (leave out the unit)");
-    else if (rest != word && (*rest == '-' || strstr(word, "..")) && key->section == SECTION_GRID)
+    else if (rest != word && key->section == SECTION_GRID &&
+             ((rest[0] == '-' && isdigit((unsigned char)rest[1])) || strstr(word, "..")))
         APPEND(fix.text, " (a range is written start:step:stop)");
     else if (rest != word && (*rest == '^' || *rest == '*' || *rest == '_'))
         APPEND(fix.text, " (write a million as 1000000 or 1e6)");

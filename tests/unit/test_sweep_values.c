@@ -183,6 +183,7 @@ static const char *const MISTAKES[][2] = {
     {"p = -4", "whole number"},
     {"p = 4294967297", "whole number"},
     {"p = 1:0.5:3", "includes 1.5"},
+    {"qam = 64-QAM", "got \"64-QAM\"; expected"},
     {"qam = 32", "one of 4, 16, 64, 256, 1024"},
     {"seed = -1", "2^64 - 1"},
     {"seed = 18446744073709551616", "2^64 - 1"},
