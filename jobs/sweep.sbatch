@@ -40,11 +40,20 @@ patiently() {
     "$@"
 }
 
-left=$(patiently squeue --noheader --jobs "$job" --format %L)
-if [[ $left =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]]; then
+# One of squeue's durations, in seconds; nothing if it is UNLIMITED.
+job_seconds() {
+    local text part
+    text=$(patiently squeue --noheader --jobs "$job" --format "$1") || exit
+    [[ $text =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]] || return 0
     part=("${BASH_REMATCH[@]}")
-    left=$(((10#0${part[2]} * 24 + 10#0${part[4]}) * 3600 + 10#${part[5]} * 60 + 10#${part[6]}))
-    other_options+=(--time-limit $((left > SAVE_SECONDS ? left - SAVE_SECONDS : left / 2 + 1)))
+    echo $(((10#0${part[2]} * 24 + 10#0${part[4]}) * 3600 + 10#${part[5]} * 60 + 10#${part[6]}))
+}
+
+limit=$(job_seconds %l)
+left=$(job_seconds %L)
+if [[ -n $limit && -n $left ]]; then
+    left=$((left - (limit > SAVE_SECONDS ? SAVE_SECONDS : limit / 2)))
+    other_options+=(--time-limit $((left > 1 ? left : 1)))
 fi
 
 echo "clipsweep: job $job, start $((restarts + 1)), $(date '+%F %T'): $sweep into $output" >&2
