@@ -8,8 +8,6 @@
 
 #include "dsp/vector.h"
 
-#include <stdbool.h>
-
 /* A unit Gaussian cut at an edge, of which we keep the side `depth` deviations from the mode
  * (negative if the mode is on the other side). */
 typedef struct {

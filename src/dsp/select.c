@@ -9,14 +9,23 @@ INLINE int32_t rank_of(float value)
     return bits ^ ((bits >> 31) & INT32_MAX);
 }
 
+INLINE int32_t bits_of(float value)
+{
+    return (FloatBits){value}.bits;
+}
+
 KERNEL int select_largest(const float *values, int n)
 {
+    /* The bits order as the floats do, except among negative values, where they run backward. */
     int32_t best = INT32_MIN;
     for (int i = 0; i < n; i++)
-        best = rank_of(values[i]) > best ? rank_of(values[i]) : best;
+        best = bits_of(values[i]) > best ? bits_of(values[i]) : best;
+    if (best < 0)
+        for (int i = 0; i < n; i++)
+            best = bits_of(values[i]) < best ? bits_of(values[i]) : best;
     int from_end = 0;
     for (int i = 0; i < n; i++) {
-        int candidate = (n - i) & -(rank_of(values[i]) == best);
+        int candidate = (n - i) & -(bits_of(values[i]) == best);
         from_end = candidate > from_end ? candidate : from_end;
     }
     return n - from_end;

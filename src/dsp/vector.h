@@ -7,6 +7,7 @@
 #define DSP_VECTOR_H
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
@@ -21,12 +22,26 @@ __attribute__((simd("notinbranch"))) float sinf(float);
     defined(CLIPSWEEP_NO_DISPATCH)
 #define KERNEL
 #elif __GNUC__ >= 12
+#define DISPATCHES
 #define KERNEL __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
+#define DISPATCHES
 #define KERNEL __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+
+/* Whether kernels run with AVX-512. It may choose how a loop is blocked, but not its arithmetic. */
+INLINE bool has_wide_registers(void)
+{
+#if defined(__AVX512F__)
+    return true;
+#elif defined(DISPATCHES)
+    return __builtin_cpu_supports("avx512f");
+#else
+    return false;
+#endif
+}
 
 typedef union {
     float value;

@@ -92,7 +92,7 @@ static void correlate(Workspace *work, const float complex *a, const float compl
 
 static void search(const Workspace *work, Stage *stage, double rms)
 {
-    pursuit_run(&stage->pursuit, stage->pursuit.cholesky.capacity,
+    pursuit_run(&stage->pursuit, stage->pursuit.cholesky.factor.capacity,
                 clip_variance(work->clipping, rms));
 }
 

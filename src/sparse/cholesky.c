@@ -1,27 +1,9 @@
-/* Merging two rows' loops, as GCC would, moves the running sums from registers to memory. */
-#if !defined(__clang__) && __GNUC__ >= 8
-#pragma GCC optimize("no-loop-unroll-and-jam")
-#endif
-
 #include "sparse/cholesky.h"
 
+#include "dsp/select.h"
 #include "dsp/vector.h"
 
 #include <string.h>
-
-/* A tile is as many floats as stay in registers: 64 real columns, or 32 complex ones with the real
- * parts first. */
-enum { TILE = GRAM_PADDING, HALF = TILE / 2 };
-
-INLINE bool is_complex(const Cholesky *cholesky)
-{
-    return cholesky->gram->unknowns == COMPLEX_UNKNOWNS;
-}
-
-INLINE float *tile_of(const Cholesky *cholesky, int tile)
-{
-    return cholesky->factor + (size_t)tile * cholesky->capacity * TILE;
-}
 
 INLINE Split triangle_row(const Cholesky *cholesky, int k)
 {
@@ -37,18 +19,25 @@ double cholesky_bytes(Unknowns unknowns, double columns, double capacity)
 
 void cholesky_init(Cholesky *cholesky, Arena *arena, const Gram *gram, int capacity)
 {
-    *cholesky = (Cholesky){.gram = gram, .capacity = capacity, .spanned_share = 1e-4F};
-    size_t packed = (size_t)capacity * (capacity + 1) / 2;
-    size_t row = (size_t)gram->padded * (is_complex(cholesky) ? 2 : 1);
+    *cholesky = (Cholesky){.gram = gram, .spanned_share = 1e-4F};
+    factor_init(&cholesky->factor, arena, gram, capacity);
     cholesky->pivots = ARENA_ARRAY(arena, int, capacity);
-    cholesky->factor = ARENA_ARRAY(arena, float, row *capacity);
-    cholesky->triangle =
-        (Split){ARENA_ARRAY(arena, float, packed), ARENA_ARRAY(arena, float, packed)};
+    cholesky->triangle = split_create(arena, (size_t)capacity * (capacity + 1) / 2);
     cholesky->projected = split_create(arena, capacity);
     cholesky->norm = ARENA_ARRAY(arena, float, gram->padded);
     cholesky->spanned = ARENA_ARRAY(arena, float, gram->padded);
     cholesky->residual = split_create(arena, gram->padded);
-    cholesky->latest = split_create(arena, gram->padded);
+    for (int i = 0; i < CHOLESKY_GUESSES; i++) {
+        cholesky->guesses[i].entries = split_create(arena, capacity);
+        cholesky->guesses[i].sums = split_create(arena, gram->padded);
+    }
+}
+
+static void forget_guesses(Cholesky *cholesky)
+{
+    cholesky->oldest_guess = 0;
+    for (int i = 0; i < CHOLESKY_GUESSES; i++)
+        cholesky->guesses[i].column = -1;
 }
 
 KERNEL void cholesky_start(Cholesky *cholesky, float ridge)
@@ -58,6 +47,7 @@ KERNEL void cholesky_start(Cholesky *cholesky, float ridge)
     float *restrict norm = cholesky->norm;
     float *restrict spanned = cholesky->spanned;
     cholesky->size = 0;
+    forget_guesses(cholesky);
     gram_diagonal(gram, norm);
     for (int i = 0; i < columns; i++) {
         spanned[i] = cholesky->spanned_share * norm[i];
@@ -67,133 +57,77 @@ KERNEL void cholesky_start(Cholesky *cholesky, float ridge)
     memcpy(cholesky->residual.im, gram->correlation.im, gram->padded * sizeof(float));
 }
 
-/* Copies the factor's first `count` entries for one column into a row of the triangle. */
-INLINE void gather(const Cholesky *cholesky, int column, int count, Split row)
+/* Works ahead on the pivot and the most promising columns not yet begun; returns the pivot's. */
+static Guess *guess_anew(Cholesky *cholesky, int pivot, float *promise)
 {
-    int width = is_complex(cholesky) ? HALF : TILE;
-    const float *entries = tile_of(cholesky, column / width) + column % width;
-    for (int j = 0; j < count; j++)
-        row.re[j] = entries[(size_t)j * TILE];
-    if (is_complex(cholesky))
-        for (int j = 0; j < count; j++)
-            row.im[j] = entries[(size_t)j * TILE + HALF];
+    const Gram *gram = cholesky->gram;
+    Guess *batch = cholesky->guesses + cholesky->oldest_guess;
+    Split entries[FACTOR_BATCH], sums[FACTOR_BATCH];
+    cholesky->oldest_guess = (cholesky->oldest_guess + FACTOR_BATCH) % CHOLESKY_GUESSES;
+    for (int i = 0; i < FACTOR_BATCH; i++)
+        batch[i].column = -1;
+    for (int i = 0; i < CHOLESKY_GUESSES; i++)
+        if (cholesky->guesses[i].column >= 0)
+            promise[cholesky->guesses[i].column] = -INFINITY;
+    for (int i = 0; i < FACTOR_BATCH; i++) {
+        int column = i == 0 ? pivot : select_largest(promise, gram->size * gram->blocks);
+        promise[column] = -INFINITY;
+        batch[i].column = column;
+        batch[i].rows = cholesky->size;
+        entries[i] = batch[i].entries;
+        sums[i] = batch[i].sums;
+        gram_column(gram, column, sums[i]);
+        factor_gather(&cholesky->factor, column, 0, cholesky->size, entries[i]);
+    }
+    factor_subtract_batch(&cholesky->factor, cholesky->size, entries, sums);
+    return batch;
 }
 
-INLINE void eliminate_real(Cholesky *cholesky, int tile, int k, const float *own, float scale)
+void cholesky_append(Cholesky *cholesky, int pivot, float *promise)
 {
-    float *factor = tile_of(cholesky, tile);
-    float *latest = cholesky->latest.re + tile * TILE;
-    float *norm = cholesky->norm + tile * TILE;
-    float *residual = cholesky->residual.re + tile * TILE;
-    float projected = cholesky->projected.re[k];
-    float sum[TILE];
-    for (int i = 0; i < TILE; i++)
-        sum[i] = latest[i];
-    for (int j = 0; j < k; j++, factor += TILE) {
-#pragma omp simd
-        for (int i = 0; i < TILE; i++)
-            sum[i] -= own[j] * factor[i];
-    }
-#pragma omp simd
-    for (int i = 0; i < TILE; i++) {
-        float entry = scale * sum[i];
-        factor[i] = latest[i] = entry;
-        norm[i] -= entry * entry;
-        residual[i] -= entry * projected;
-    }
-}
+    Guess *guess = cholesky->guesses;
+    while (guess < cholesky->guesses + CHOLESKY_GUESSES && guess->column != pivot)
+        guess++;
+    if (guess == cholesky->guesses + CHOLESKY_GUESSES)
+        guess = guess_anew(cholesky, pivot, promise);
 
-INLINE void eliminate_complex(Cholesky *cholesky, int tile, int k, Split own, float scale)
-{
-    float *factor = tile_of(cholesky, tile);
-    int first = tile * HALF;
-    float *norm = cholesky->norm + first;
-    Split residual = {cholesky->residual.re + first, cholesky->residual.im + first};
-    float projected_re = cholesky->projected.re[k], projected_im = cholesky->projected.im[k];
-    float sum_re[HALF], sum_im[HALF];
-    for (int i = 0; i < HALF; i++) {
-        sum_re[i] = cholesky->latest.re[first + i];
-        sum_im[i] = cholesky->latest.im[first + i];
-    }
-    for (int j = 0; j < k; j++, factor += TILE) {
-#pragma omp simd
-        for (int i = 0; i < HALF; i++) {
-            sum_re[i] = sum_re[i] - own.re[j] * factor[i] - own.im[j] * factor[HALF + i];
-            sum_im[i] = sum_im[i] - own.re[j] * factor[HALF + i] + own.im[j] * factor[i];
-        }
-    }
-#pragma omp simd
-    for (int i = 0; i < HALF; i++) {
-        float re = scale * sum_re[i], im = scale * sum_im[i];
-        factor[i] = re;
-        factor[HALF + i] = im;
-        norm[i] -= re * re + im * im;
-        residual.re[i] -= re * projected_re - im * projected_im;
-        residual.im[i] -= re * projected_im + im * projected_re;
-    }
-}
-
-KERNEL void cholesky_append(Cholesky *cholesky, int pivot)
-{
     int k = cholesky->size++;
     Split own = triangle_row(cholesky, k);
-    gather(cholesky, pivot, k, own);
+    memcpy(own.re, guess->entries.re, guess->rows * sizeof(float));
+    if (cholesky->factor.is_complex)
+        memcpy(own.im, guess->entries.im, guess->rows * sizeof(float));
+    factor_gather(&cholesky->factor, pivot, guess->rows, k, own);
     own.re[k] = sqrtf(cholesky->norm[pivot]);
     float scale = 1 / own.re[k];
+    float re = cholesky->projected.re[k] = scale * cholesky->residual.re[pivot];
+    float im = cholesky->projected.im[k] =
+        cholesky->factor.is_complex ? scale * cholesky->residual.im[pivot] : 0;
+    NewRow row = {guess->rows, k, own, guess->sums, scale, re + I * im};
+    factor_add_row(&cholesky->factor, &row, cholesky->norm, cholesky->residual);
     cholesky->pivots[k] = pivot;
-    cholesky->projected.re[k] = scale * cholesky->residual.re[pivot];
-    cholesky->projected.im[k] = is_complex(cholesky) ? scale * cholesky->residual.im[pivot] : 0;
-    gram_column(cholesky->gram, pivot, cholesky->latest);
-
-    int tiles = cholesky->gram->padded / (is_complex(cholesky) ? HALF : TILE);
-    for (int i = 0; i < tiles; i++) {
-        /* Back and forth, so that each step starts on the tiles still in the cache. */
-        int tile = k % 2 ? i : tiles - 1 - i;
-        if (is_complex(cholesky))
-            eliminate_complex(cholesky, tile, k, own, scale);
-        else
-            eliminate_real(cholesky, tile, k, own.re, scale);
-    }
     cholesky->norm[pivot] = 0;
 }
 
-INLINE void rotate(float cosine, float sine, int n, float *a, float *b)
+void cholesky_remove(Cholesky *cholesky, int position, float *companion)
 {
-#pragma omp simd
-    for (int i = 0; i < n; i++) {
-        float first = a[i], second = b[i];
-        a[i] = cosine * first + sine * second;
-        b[i] = cosine * second - sine * first;
-    }
-}
-
-KERNEL void cholesky_remove(Cholesky *cholesky, int position, float *companion)
-{
+    const Factor *factor = &cholesky->factor;
     int last = --cholesky->size;
-    int tiles = cholesky->gram->padded / TILE;
     float *projected = cholesky->projected.re;
+    forget_guesses(cholesky);
     for (int k = position; k < last; k++) {
-        int pivot = cholesky->pivots[k] = cholesky->pivots[k + 1];
-        const float *entries = tile_of(cholesky, pivot / TILE) + (size_t)k * TILE + pivot % TILE;
-        float length = sqrtf(entries[0] * entries[0] + entries[TILE] * entries[TILE]);
-        float cosine = entries[0] / length, sine = entries[TILE] / length;
-        for (int tile = 0; tile < tiles; tile++) {
-            float *row = tile_of(cholesky, tile) + (size_t)k * TILE;
-            rotate(cosine, sine, TILE, row, row + TILE);
-        }
-        rotate(cosine, sine, 1, projected + k, projected + k + 1);
-        rotate(cosine, sine, 1, companion + k, companion + k + 1);
-        gather(cholesky, pivot, k + 1, triangle_row(cholesky, k));
+        /* The row runs one entry into the next, which is about to be rewritten. */
+        float *row = triangle_row(cholesky, k).re;
+        cholesky->pivots[k] = cholesky->pivots[k + 1];
+        factor_gather(factor, cholesky->pivots[k], 0, k + 2, triangle_row(cholesky, k));
+        float length = sqrtf(row[k] * row[k] + row[k + 1] * row[k + 1]);
+        float cosine = row[k] / length, sine = row[k + 1] / length;
+        row[k] = length;
+        factor_rotate(factor, k, cosine, sine);
+        givens(cosine, sine, projected + k, projected + k + 1);
+        givens(cosine, sine, companion + k, companion + k + 1);
     }
-    for (int tile = 0; tile < tiles; tile++) {
-        const float *row = tile_of(cholesky, tile) + (size_t)last * TILE;
-#pragma omp simd
-        for (int i = 0; i < TILE; i++) {
-            cholesky->latest.re[tile * TILE + i] = row[i];
-            cholesky->norm[tile * TILE + i] += row[i] * row[i];
-            cholesky->residual.re[tile * TILE + i] += row[i] * projected[last];
-        }
-    }
+    factor_add_square(factor, last, cholesky->norm);
+    factor_add_multiple(factor, last, projected[last], cholesky->residual.re);
 }
 
 KERNEL void cholesky_back_substitute(const Cholesky *cholesky, Split values)
@@ -201,7 +135,7 @@ KERNEL void cholesky_back_substitute(const Cholesky *cholesky, Split values)
     for (int k = cholesky->size - 1; k >= 0; k--) {
         Split row = triangle_row(cholesky, k);
         float re = values.re[k] /= row.re[k];
-        if (is_complex(cholesky)) {
+        if (cholesky->factor.is_complex) {
             float im = values.im[k] /= row.re[k];
 #pragma omp simd
             for (int j = 0; j < k; j++) {
@@ -234,7 +168,7 @@ void cholesky_scatter(const Cholesky *cholesky, Split values, Split solution)
     memset(solution.im, 0, cholesky->gram->padded * sizeof(float));
     for (int k = 0; k < cholesky->size; k++) {
         solution.re[cholesky->pivots[k]] = values.re[k];
-        if (is_complex(cholesky))
+        if (cholesky->factor.is_complex)
             solution.im[cholesky->pivots[k]] = values.im[k];
     }
 }

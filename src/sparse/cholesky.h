@@ -5,23 +5,35 @@
 #ifndef SPARSE_CHOLESKY_H
 #define SPARSE_CHOLESKY_H
 
-#include "sparse/gram.h"
+#include "sparse/factor.h"
+
+/* Reading the factor limits the speed, so each pass over it also works ahead on the columns most
+ * likely to be chosen next. That changes no result, only when the work is done. */
+enum { CHOLESKY_GUESSES = 3 * FACTOR_BATCH };
+
+typedef struct {
+    int column;    /* -1 if unused */
+    int rows;      /* of the factor that have been subtracted from it */
+    Split entries; /* its own, in those rows */
+    Split sums;
+} Guess;
 
 typedef struct {
     const Gram *gram;
-    int capacity;
+    Factor factor;
     int size;
     /* A column counts as spanned with less than this share of its squared length outside the basis.
      * It starts at ten times what rounding leaves, and may be raised. */
     float spanned_share;
     int *pivots;     /* [size] */
-    float *factor;   /* [tile][capacity][TILE], so that the hot loop reads memory in order */
     Split triangle;  /* the factor at the pivots, packed by pivot */
     Split projected; /* [size]: y along each basis vector */
     float *norm;     /* squared length of each column outside the basis, plus the ridge */
     float *spanned;  /* a column whose norm is not above this cannot be a pivot */
     Split residual;  /* A^H times the part of y outside the basis */
-    Split latest;    /* the factor's row that was last added or removed */
+
+    Guess guesses[CHOLESKY_GUESSES];
+    int oldest_guess;
 } Cholesky;
 
 void cholesky_init(Cholesky *cholesky, Arena *arena, const Gram *gram, int capacity);
@@ -30,10 +42,13 @@ double cholesky_bytes(Unknowns unknowns, double columns, double capacity);
 
 /* Starts on the Gram matrix as it now stands, plus `ridge` times the identity. */
 void cholesky_start(Cholesky *cholesky, float ridge);
-void cholesky_append(Cholesky *cholesky, int pivot);
+
+/* `promise` ranks the columns as future pivots, and is overwritten. */
+void cholesky_append(Cholesky *cholesky, int pivot, float *promise);
 
 /* Takes out the pivot at `position`, for real unknowns and no ridge. The basis turns so that the
- * vector that leaves is the last; `companion`, coordinates in that basis, turns with it. */
+ * vector that leaves is the last, and stays readable as row `size` of the factor; `companion`,
+ * coordinates in that basis, turns with it. */
 void cholesky_remove(Cholesky *cholesky, int position, float *companion);
 
 /* Turns values[size] from coordinates in the basis into coefficients of the pivots' columns. */

@@ -2,7 +2,7 @@
 
 #include "dsp/vector.h"
 
-Split split_create(Arena *arena, int length)
+Split split_create(Arena *arena, size_t length)
 {
     return (Split){ARENA_ARRAY(arena, float, length), ARENA_ARRAY(arena, float, length)};
 }
@@ -12,7 +12,7 @@ void gram_init(Gram *gram, Arena *arena, Unknowns unknowns, int size, int blocks
     int padded = (size * blocks + GRAM_PADDING - 1) / GRAM_PADDING * GRAM_PADDING;
     size_t lags = (size_t)blocks * blocks * 2 * size;
     *gram = (Gram){.unknowns = unknowns, .size = size, .blocks = blocks, .padded = padded};
-    gram->lags = (Split){ARENA_ARRAY(arena, float, lags), ARENA_ARRAY(arena, float, lags)};
+    gram->lags = split_create(arena, lags);
     gram->phase = split_create(arena, padded);
     gram->correlation = split_create(arena, padded);
 }

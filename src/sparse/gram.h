@@ -31,7 +31,7 @@ typedef struct {
 } Gram;
 
 void gram_init(Gram *gram, Arena *arena, Unknowns unknowns, int size, int blocks);
-Split split_create(Arena *arena, int length);
+Split split_create(Arena *arena, size_t length);
 
 /* The circulant in block (row, column) gets scale * values[size] as its first column. */
 void gram_set_lags(Gram *gram, int row, int column, float scale, const float complex *values);

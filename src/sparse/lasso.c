@@ -67,16 +67,10 @@ KERNEL static Event next_leave(const Lasso *lasso)
     return n > 0 ? earliest(events, n) : (Event){0, 0};
 }
 
-/* Adds (sign 1) or takes away (sign -1) the share of basis vector k, the factor's latest row. */
-KERNEL static void account(Lasso *lasso, int k, float sign)
+/* Adds (sign 1) or takes away (sign -1) the share of basis vector k. */
+static void account(Lasso *lasso, int k, float sign)
 {
-    const float *row = lasso->cholesky.latest.re;
-    float *slope = lasso->slope;
-    float coordinate = sign * lasso->coordinates[k];
-    int n = lasso->cholesky.gram->padded;
-#pragma omp simd
-    for (int i = 0; i < n; i++)
-        slope[i] += coordinate * row[i];
+    factor_add_multiple(&lasso->cholesky.factor, k, sign * lasso->coordinates[k], lasso->slope);
 }
 
 static void solve_active(Lasso *lasso)
@@ -112,9 +106,9 @@ void lasso_run(Lasso *lasso, double residual)
 
     float penalty = INFINITY;
     int just_left = -1;
-    for (int event = 0; event < EVENTS_PER_ENTRY * cholesky->capacity; event++) {
-        Event join = next_join(lasso, just_left);
+    for (int event = 0; event < EVENTS_PER_ENTRY * cholesky->factor.capacity; event++) {
         Event leave = next_leave(lasso);
+        Event join = next_join(lasso, just_left);
         float next = fmaxf(fmaxf(join.penalty, leave.penalty), 0);
         float target = penalty_for(lasso, residual);
         penalty = fminf(penalty, fmaxf(next, target));
@@ -124,9 +118,9 @@ void lasso_run(Lasso *lasso, double residual)
             just_left = cholesky->pivots[leave.index];
             cholesky_remove(cholesky, leave.index, lasso->coordinates);
             account(lasso, cholesky->size, -1);
-        } else if (cholesky->size < cholesky->capacity) {
+        } else if (cholesky->size < cholesky->factor.capacity) {
             just_left = -1;
-            cholesky_append(cholesky, join.index);
+            cholesky_append(cholesky, join.index, lasso->events);
             lasso->coordinates[cholesky->size - 1] =
                 cholesky_next_coordinate(cholesky, lasso->coordinates, lasso->weights[join.index]);
             account(lasso, cholesky->size - 1, 1);

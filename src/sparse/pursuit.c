@@ -72,13 +72,13 @@ static double search(Pursuit *pursuit, int depth, float ridge)
     Cholesky *cholesky = &pursuit->cholesky;
     double best = pursuit->score[0] = 0;
     cholesky_start(cholesky, ridge);
-    for (int k = 0; k < depth && k < cholesky->capacity; k++) {
+    for (int k = 0; k < depth && k < cholesky->factor.capacity; k++) {
         compute_gains(pursuit, ridge);
         int pivot = select_largest(pursuit->gain, cholesky->gram->padded);
         double score = pursuit->score[k] + pursuit->gain[pivot];
         if (!isfinite(score) || score < best - HOPELESS)
             break;
-        cholesky_append(cholesky, pivot);
+        cholesky_append(cholesky, pivot, pursuit->gain);
         pursuit->score[k + 1] = score;
         best = fmax(best, score);
     }

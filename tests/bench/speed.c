@@ -1,7 +1,7 @@
 /* Whole frames a second on one core, link included, beside the peer and the dense twin. The
  * contenders take turns, so that a slow spell of the machine falls on all of them. */
 #if !defined(__clang__) && __GNUC__ >= 8
-#pragma GCC optimize("no-loop-unroll-and-jam") /* as in src/sparse/cholesky.c */
+#pragma GCC optimize("no-loop-unroll-and-jam") /* as in src/sparse/factor.c */
 #endif
 
 #include "base/clock.h"
@@ -127,7 +127,7 @@ static void report_search(Trial *trial)
             trial_frame(trial, number);
             trial_run(trial, contender);
             double start = clock_seconds();
-            pursuit_run(pursuit, pursuit->cholesky.capacity, AGNOSTIC);
+            pursuit_run(pursuit, pursuit->cholesky.factor.capacity, AGNOSTIC);
             seconds += clock_seconds() - start;
             multiply_adds += trial->setup.subcarriers * pow(pursuit->cholesky.size, 2) / 2;
         }
