@@ -57,7 +57,7 @@ KERNEL void gaussian_from_words(const uint32_t *words, float deviation, int coun
 
 void random_gaussian(Stream stream, float deviation, int count, float complex *values)
 {
-    uint32_t words[4 * BATCH_BLOCKS];
+    uint32_t words[4 * BATCH_BLOCKS] = {0};
     for (int done = 0; done < count; done += 2 * BATCH_BLOCKS) {
         int batch = count - done < 2 * BATCH_BLOCKS ? count - done : 2 * BATCH_BLOCKS;
         random_blocks(stream, (uint32_t)done / 2, (batch + 1) / 2, words);
