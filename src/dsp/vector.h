@@ -31,17 +31,14 @@ __attribute__((simd("notinbranch"))) float sinf(float);
 
 #define INLINE static inline __attribute__((always_inline))
 
-/* Whether kernels run with AVX-512. It may choose how a loop is blocked, but not its arithmetic. */
-INLINE bool has_wide_registers(void)
-{
+/* Floats in a vector of the CPU that the compiler was told to assume. */
 #if defined(__AVX512F__)
-    return true;
-#elif defined(DISPATCHES)
-    return __builtin_cpu_supports("avx512f");
+#define NATIVE_LANES 16
+#elif defined(__AVX__)
+#define NATIVE_LANES 8
 #else
-    return false;
+#define NATIVE_LANES 4
 #endif
-}
 
 typedef union {
     float value;

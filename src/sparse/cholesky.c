@@ -24,12 +24,12 @@ void cholesky_init(Cholesky *cholesky, Arena *arena, const Gram *gram, int capac
     cholesky->pivots = ARENA_ARRAY(arena, int, capacity);
     cholesky->triangle = split_create(arena, (size_t)capacity * (capacity + 1) / 2);
     cholesky->projected = split_create(arena, capacity);
-    cholesky->norm = ARENA_ARRAY(arena, float, gram->padded);
-    cholesky->spanned = ARENA_ARRAY(arena, float, gram->padded);
-    cholesky->residual = split_create(arena, gram->padded);
+    cholesky->outside.norm = ARENA_ARRAY(arena, float, gram->padded);
+    cholesky->outside.spanned = ARENA_ARRAY(arena, float, gram->padded);
+    cholesky->outside.residual = split_create(arena, gram->padded);
     for (int i = 0; i < CHOLESKY_GUESSES; i++) {
-        cholesky->guesses[i].entries = split_create(arena, capacity);
-        cholesky->guesses[i].sums = split_create(arena, gram->padded);
+        cholesky->drafts[i].entries = split_create(arena, capacity);
+        cholesky->drafts[i].sums = split_create(arena, gram->padded);
     }
 }
 
@@ -37,15 +37,15 @@ static void forget_guesses(Cholesky *cholesky)
 {
     cholesky->oldest_guess = 0;
     for (int i = 0; i < CHOLESKY_GUESSES; i++)
-        cholesky->guesses[i].column = -1;
+        cholesky->guesses[i] = -1;
 }
 
 KERNEL void cholesky_start(Cholesky *cholesky, float ridge)
 {
     const Gram *gram = cholesky->gram;
     int columns = gram->size * gram->blocks;
-    float *restrict norm = cholesky->norm;
-    float *restrict spanned = cholesky->spanned;
+    float *restrict norm = cholesky->outside.norm;
+    float *restrict spanned = cholesky->outside.spanned;
     cholesky->size = 0;
     forget_guesses(cholesky);
     gram_diagonal(gram, norm);
@@ -53,59 +53,64 @@ KERNEL void cholesky_start(Cholesky *cholesky, float ridge)
         spanned[i] = cholesky->spanned_share * norm[i];
         norm[i] += ridge;
     }
-    memcpy(cholesky->residual.re, gram->correlation.re, gram->padded * sizeof(float));
-    memcpy(cholesky->residual.im, gram->correlation.im, gram->padded * sizeof(float));
+    memcpy(cholesky->outside.residual.re, gram->correlation.re, gram->padded * sizeof(float));
+    memcpy(cholesky->outside.residual.im, gram->correlation.im, gram->padded * sizeof(float));
 }
 
-/* Works ahead on the pivot and the most promising columns not yet begun; returns the pivot's. */
-static Guess *guess_anew(Cholesky *cholesky, int pivot, float *promise)
+/* The pivot's draft. If there is none, it is made along with those of the most promising columns.
+ */
+static const Draft *draft_for(Cholesky *cholesky, int pivot, int rows, float *promise)
 {
-    const Gram *gram = cholesky->gram;
-    Guess *batch = cholesky->guesses + cholesky->oldest_guess;
-    Split entries[FACTOR_BATCH], sums[FACTOR_BATCH];
-    cholesky->oldest_guess = (cholesky->oldest_guess + FACTOR_BATCH) % CHOLESKY_GUESSES;
-    for (int i = 0; i < FACTOR_BATCH; i++)
-        batch[i].column = -1;
     for (int i = 0; i < CHOLESKY_GUESSES; i++)
-        if (cholesky->guesses[i].column >= 0)
-            promise[cholesky->guesses[i].column] = -INFINITY;
-    for (int i = 0; i < FACTOR_BATCH; i++) {
-        int column = i == 0 ? pivot : select_largest(promise, gram->size * gram->blocks);
-        promise[column] = -INFINITY;
-        batch[i].column = column;
-        batch[i].rows = cholesky->size;
-        entries[i] = batch[i].entries;
-        sums[i] = batch[i].sums;
-        gram_column(gram, column, sums[i]);
-        factor_gather(&cholesky->factor, column, 0, cholesky->size, entries[i]);
+        if (cholesky->guesses[i] == pivot)
+            return &cholesky->drafts[i];
+
+    int first = cholesky->oldest_guess;
+    int *columns = cholesky->guesses + first;
+    cholesky->oldest_guess = (first + FACTOR_BATCH) % CHOLESKY_GUESSES;
+    for (int i = 0; i < FACTOR_BATCH; i++)
+        columns[i] = pivot;
+    for (int i = 0; i < CHOLESKY_GUESSES; i++)
+        if (cholesky->guesses[i] >= 0)
+            promise[cholesky->guesses[i]] = -INFINITY;
+    for (int i = 1; i < FACTOR_BATCH; i++) {
+        columns[i] = select_largest(promise, cholesky->gram->size * cholesky->gram->blocks);
+        promise[columns[i]] = -INFINITY;
     }
-    factor_subtract_batch(&cholesky->factor, cholesky->size, entries, sums);
-    return batch;
+    factor_draft(&cholesky->factor, columns, rows, cholesky->drafts + first);
+    return &cholesky->drafts[first];
+}
+
+void cholesky_append_last(Cholesky *cholesky, int pivot)
+{
+    const Outside *outside = &cholesky->outside;
+    int k = cholesky->size++;
+    Split own = triangle_row(cholesky, k);
+    factor_gather(&cholesky->factor, pivot, k, own);
+    own.re[k] = sqrtf(outside->norm[pivot]);
+    cholesky->pivots[k] = pivot;
+    cholesky->projected.re[k] = outside->residual.re[pivot] / own.re[k];
+    cholesky->projected.im[k] =
+        cholesky->factor.is_complex ? outside->residual.im[pivot] / own.re[k] : 0;
 }
 
 void cholesky_append(Cholesky *cholesky, int pivot, float *promise)
 {
-    Guess *guess = cholesky->guesses;
-    while (guess < cholesky->guesses + CHOLESKY_GUESSES && guess->column != pivot)
-        guess++;
-    if (guess == cholesky->guesses + CHOLESKY_GUESSES)
-        guess = guess_anew(cholesky, pivot, promise);
-
-    int k = cholesky->size++;
+    int k = cholesky->size;
+    cholesky_append_last(cholesky, pivot);
+    const Draft *draft = draft_for(cholesky, pivot, k, promise);
     Split own = triangle_row(cholesky, k);
-    memcpy(own.re, guess->entries.re, guess->rows * sizeof(float));
-    if (cholesky->factor.is_complex)
-        memcpy(own.im, guess->entries.im, guess->rows * sizeof(float));
-    factor_gather(&cholesky->factor, pivot, guess->rows, k, own);
-    own.re[k] = sqrtf(cholesky->norm[pivot]);
-    float scale = 1 / own.re[k];
-    float re = cholesky->projected.re[k] = scale * cholesky->residual.re[pivot];
-    float im = cholesky->projected.im[k] =
-        cholesky->factor.is_complex ? scale * cholesky->residual.im[pivot] : 0;
-    NewRow row = {guess->rows, k, own, guess->sums, scale, re + I * im};
-    factor_add_row(&cholesky->factor, &row, cholesky->norm, cholesky->residual);
-    cholesky->pivots[k] = pivot;
-    cholesky->norm[pivot] = 0;
+    NewRow row = {draft->rows,
+                  k,
+                  own,
+                  draft->sums,
+                  1 / own.re[k],
+                  cholesky->projected.re[k],
+                  cholesky->projected.im[k]};
+    /* The pivot must count as spanned in the update, and be exactly so after it. */
+    cholesky->outside.norm[pivot] = 0;
+    factor_add_row(&cholesky->factor, &row, &cholesky->outside);
+    cholesky->outside.norm[pivot] = 0;
 }
 
 void cholesky_remove(Cholesky *cholesky, int position, float *companion)
@@ -118,7 +123,7 @@ void cholesky_remove(Cholesky *cholesky, int position, float *companion)
         /* The row runs one entry into the next, which is about to be rewritten. */
         float *row = triangle_row(cholesky, k).re;
         cholesky->pivots[k] = cholesky->pivots[k + 1];
-        factor_gather(factor, cholesky->pivots[k], 0, k + 2, triangle_row(cholesky, k));
+        factor_gather(factor, cholesky->pivots[k], k + 2, triangle_row(cholesky, k));
         float length = sqrtf(row[k] * row[k] + row[k + 1] * row[k + 1]);
         float cosine = row[k] / length, sine = row[k + 1] / length;
         row[k] = length;
@@ -126,8 +131,8 @@ void cholesky_remove(Cholesky *cholesky, int position, float *companion)
         givens(cosine, sine, projected + k, projected + k + 1);
         givens(cosine, sine, companion + k, companion + k + 1);
     }
-    factor_add_square(factor, last, cholesky->norm);
-    factor_add_multiple(factor, last, projected[last], cholesky->residual.re);
+    factor_add_square(factor, last, cholesky->outside.norm);
+    factor_add_multiple(factor, last, projected[last], cholesky->outside.residual.re);
 }
 
 KERNEL void cholesky_back_substitute(const Cholesky *cholesky, Split values)

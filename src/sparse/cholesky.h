@@ -12,13 +12,6 @@
 enum { CHOLESKY_GUESSES = 3 * FACTOR_BATCH };
 
 typedef struct {
-    int column;    /* -1 if unused */
-    int rows;      /* of the factor that have been subtracted from it */
-    Split entries; /* its own, in those rows */
-    Split sums;
-} Guess;
-
-typedef struct {
     const Gram *gram;
     Factor factor;
     int size;
@@ -28,11 +21,10 @@ typedef struct {
     int *pivots;     /* [size] */
     Split triangle;  /* the factor at the pivots, packed by pivot */
     Split projected; /* [size]: y along each basis vector */
-    float *norm;     /* squared length of each column outside the basis, plus the ridge */
-    float *spanned;  /* a column whose norm is not above this cannot be a pivot */
-    Split residual;  /* A^H times the part of y outside the basis */
+    Outside outside;
 
-    Guess guesses[CHOLESKY_GUESSES];
+    int guesses[CHOLESKY_GUESSES]; /* columns; -1 if unused */
+    Draft drafts[CHOLESKY_GUESSES];
     int oldest_guess;
 } Cholesky;
 
@@ -45,6 +37,8 @@ void cholesky_start(Cholesky *cholesky, float ridge);
 
 /* `promise` ranks the columns as future pivots, and is overwritten. */
 void cholesky_append(Cholesky *cholesky, int pivot, float *promise);
+/* Leaves out the work that only a later pivot would need. */
+void cholesky_append_last(Cholesky *cholesky, int pivot);
 
 /* Takes out the pivot at `position`, for real unknowns and no ridge. The basis turns so that the
  * vector that leaves is the last, and stays readable as row `size` of the factor; `companion`,

@@ -7,6 +7,7 @@
 enum { FACTOR_BATCH = 4 };
 
 typedef struct {
+    const Gram *gram;
     bool is_complex;
     int columns; /* padded */
     int capacity;
@@ -15,23 +16,40 @@ typedef struct {
 
 void factor_init(Factor *factor, Arena *arena, const Gram *gram, int capacity);
 
-/* One column's entries in rows first to end - 1, each to its row's place in `entries`. */
-void factor_gather(const Factor *factor, int column, int first, int end, Split entries);
+/* One column's entries in the first `rows` rows. */
+void factor_gather(const Factor *factor, int column, int rows, Split entries);
 
-/* For each b: sums[b] -= the sum over j < rows of conj(entries[b][j]) row j. */
-void factor_subtract_batch(const Factor *factor, int rows, const Split entries[FACTOR_BATCH],
-                           const Split sums[FACTOR_BATCH]);
+/* The start of a row: a column of the Gram matrix, less conj(entries[j]) row j for j < rows. */
+typedef struct {
+    int rows;
+    Split entries; /* that column's own, in those rows */
+    Split sums;
+} Draft;
+
+/* Drafts the rows for a batch of columns, over the factor's first `rows` rows. */
+void factor_draft(const Factor *factor, const int columns[FACTOR_BATCH], int rows,
+                  Draft drafts[FACTOR_BATCH]);
 
 typedef struct {
     int first, row; /* rows first to row - 1 are still to be subtracted */
     Split entries, sums;
     float scale;
-    float complex projected;
+    float along_re, along_im; /* y along the new basis vector */
 } NewRow;
 
-/* Completes that subtraction, and stores scale times the result as a row. Then takes its squared
- * magnitude from `norm`, and `projected` times it from `residual`. */
-void factor_add_row(const Factor *factor, const NewRow *row, float *norm, Split residual);
+/* For each column, what lies outside the basis. */
+typedef struct {
+    float *norm;    /* the column's squared length there, plus the ridge */
+    float *spanned; /* a column whose norm is not above this cannot be a pivot */
+    Split residual; /* the column's inner product with y's part there */
+    /* Optional: |residual|^2 / norm + bonus, or minus infinity for a spanned column. It is kept
+     * here because its division then costs nothing beside the loads and stores. */
+    float *gain;
+    const float *bonus;
+} Outside;
+
+/* Completes that subtraction, stores scale times the result as a row, and updates `outside`. */
+void factor_add_row(const Factor *factor, const NewRow *row, const Outside *outside);
 
 /* The rest are for real factors. */
 

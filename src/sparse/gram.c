@@ -2,6 +2,8 @@
 
 #include "dsp/vector.h"
 
+#include <string.h>
+
 Split split_create(Arena *arena, size_t length)
 {
     return (Split){ARENA_ARRAY(arena, float, length), ARENA_ARRAY(arena, float, length)};
@@ -10,7 +12,7 @@ Split split_create(Arena *arena, size_t length)
 void gram_init(Gram *gram, Arena *arena, Unknowns unknowns, int size, int blocks)
 {
     int padded = (size * blocks + GRAM_PADDING - 1) / GRAM_PADDING * GRAM_PADDING;
-    size_t lags = (size_t)blocks * blocks * 2 * size;
+    size_t lags = (size_t)blocks * blocks * 2 * size + GRAM_PADDING;
     *gram = (Gram){.unknowns = unknowns, .size = size, .blocks = blocks, .padded = padded};
     gram->lags = split_create(arena, lags);
     gram->phase = split_create(arena, padded);
@@ -67,27 +69,23 @@ KERNEL void gram_diagonal(const Gram *gram, float *diagonal)
     }
 }
 
-KERNEL void gram_column(const Gram *gram, int index, Split column)
+GramColumn gram_column(const Gram *gram, int index, Split room)
 {
-    int n = gram->size;
-    float own_re = gram->phase.re[index], own_im = gram->phase.im[index];
-    for (int block = 0; block < gram->blocks; block++) {
-        Split lags = offset(lags_of(gram, block, index / n), n - index % n);
-        Split phase = offset(gram->phase, (size_t)block * n);
-        Split out = offset(column, (size_t)block * n);
-        if (gram->unknowns == REAL_UNKNOWNS) {
-#pragma omp simd
-            for (int i = 0; i < n; i++)
-                out.re[i] = phase.re[i] * (lags.re[i] * own_re - lags.im[i] * own_im) +
-                            phase.im[i] * (lags.re[i] * own_im + lags.im[i] * own_re);
-        } else {
-#pragma omp simd
-            for (int i = 0; i < n; i++) {
-                out.re[i] = lags.re[i];
-                out.im[i] = lags.im[i];
-            }
-        }
+    size_t n = gram->size;
+    GramColumn column = {room, gram->phase.re[index], gram->phase.im[index]};
+    if (gram->blocks == 1) {
+        column.entries = offset(gram->lags, n - index);
+        return column;
     }
+    for (int block = 0; block < gram->blocks; block++) {
+        Split lags = offset(lags_of(gram, block, index / gram->size), n - index % n);
+        memcpy(room.re + block * n, lags.re, n * sizeof(float));
+        memcpy(room.im + block * n, lags.im, n * sizeof(float));
+    }
+    size_t padding = (gram->padded - gram->blocks * n) * sizeof(float);
+    memset(room.re + gram->blocks * n, 0, padding);
+    memset(room.im + gram->blocks * n, 0, padding);
+    return column;
 }
 
 KERNEL void gram_expand(const Gram *gram, Split solution, int block, float complex *values)

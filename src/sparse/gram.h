@@ -39,7 +39,15 @@ void gram_set_lags(Gram *gram, int row, int column, float scale, const float com
 void gram_set_correlation(Gram *gram, int block, float scale, const float complex *values);
 
 void gram_diagonal(const Gram *gram, float *diagonal);
-void gram_column(const Gram *gram, int index, Split column);
+
+/* A column of A^H A, readable up to the padded length, and its unknown's phase. */
+typedef struct {
+    Split entries;
+    float phase_re, phase_im;
+} GramColumn;
+
+/* Uses `room` only if the column is not in one piece already. */
+GramColumn gram_column(const Gram *gram, int index, Split room);
 
 /* One block of a solution as complex values; with real unknowns, phase |x|. */
 void gram_expand(const Gram *gram, Split solution, int block, float complex *values);

@@ -38,8 +38,9 @@ static Event earliest(const float *events, int n)
 KERNEL static Event next_join(const Lasso *lasso, int barred)
 {
     const Cholesky *cholesky = &lasso->cholesky;
-    const float *norm = cholesky->norm, *spanned = cholesky->spanned;
-    const float *residual = cholesky->residual.re, *weights = lasso->weights, *slope = lasso->slope;
+    const float *norm = cholesky->outside.norm, *spanned = cholesky->outside.spanned;
+    const float *residual = cholesky->outside.residual.re, *weights = lasso->weights,
+                *slope = lasso->slope;
     float *events = lasso->events;
     int n = cholesky->gram->padded;
 #pragma omp simd

@@ -9,8 +9,8 @@ typedef struct {
     Cholesky cholesky;
     float *weights; /* input, per column; positive */
     Split solution; /* output */
-    /* With the active set fixed, A^T (y - A x) = cholesky.residual + t slope, and the active
-     * entries are base - t rate. */
+    /* With the active set fixed, A^T (y - A x) = cholesky.outside.residual + t slope, and the
+     * active entries are base - t rate. */
     float *slope;
     float *coordinates; /* of the vector whose products with the active columns are their weights */
     float *base, *rate;

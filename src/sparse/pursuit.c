@@ -18,7 +18,8 @@ void pursuit_init(Pursuit *pursuit, Arena *arena, const Gram *gram, int capacity
     cholesky_init(&pursuit->cholesky, arena, gram, capacity);
     pursuit->log_odds = ARENA_ARRAY(arena, float, gram->padded);
     pursuit->solution = split_create(arena, gram->padded);
-    pursuit->gain = ARENA_ARRAY(arena, float, gram->padded);
+    pursuit->cholesky.outside.gain = ARENA_ARRAY(arena, float, gram->padded);
+    pursuit->cholesky.outside.bonus = pursuit->log_odds;
     pursuit->score = ARENA_ARRAY(arena, double, capacity + 1);
     pursuit->values = split_create(arena, capacity);
 }
@@ -31,54 +32,51 @@ void pursuit_set_uniform_prior(Pursuit *pursuit, double sparsity)
         pursuit->log_odds[i] = log_odds;
 }
 
-INLINE void gain_loop(const Pursuit *pursuit, bool is_complex, bool gaussian, float ridge)
+/* How much each column would raise the log posterior of the empty support. The factorisation keeps
+ * these up to date from then on. */
+KERNEL static void first_gains(const Pursuit *pursuit)
 {
-    const Cholesky *cholesky = &pursuit->cholesky;
-    const float *norms = cholesky->norm, *spanned = cholesky->spanned;
-    const float *log_odds = pursuit->log_odds;
-    Split residual = cholesky->residual;
-    float *gains = pursuit->gain;
-    int n = cholesky->gram->padded;
+    Outside outside = pursuit->cholesky.outside;
+    float with_im = pursuit->cholesky.factor.is_complex ? 1 : 0;
+    int n = pursuit->cholesky.factor.columns;
 #pragma omp simd
     for (int i = 0; i < n; i++) {
-        float norm = larger(norms[i], NEGLIGIBLE);
-        float power = residual.re[i] * residual.re[i];
-        if (is_complex)
-            power += residual.im[i] * residual.im[i];
-        float gain = power / norm + log_odds[i];
-        if (gaussian)
-            gain -= (is_complex ? 1 : 0.5F) * logf(norm * (1 / ridge));
-        gains[i] = norms[i] > spanned[i] ? gain : -INFINITY;
+        float re = outside.residual.re[i], im = with_im * outside.residual.im[i];
+        float gain = (re * re + im * im) / larger(outside.norm[i], NEGLIGIBLE) + outside.bonus[i];
+        outside.gain[i] = outside.norm[i] > outside.spanned[i] ? gain : -INFINITY;
     }
 }
 
-/* How much each column would raise the log posterior of the support. */
-KERNEL static void compute_gains(const Pursuit *pursuit, float ridge)
+/* FBMP's log-determinant: the price of one more Gaussian unknown. */
+KERNEL static void charge_for_variance(const Pursuit *pursuit, float ridge)
 {
-    bool is_complex = pursuit->cholesky.gram->unknowns == COMPLEX_UNKNOWNS;
-    if (is_complex && ridge > 0)
-        gain_loop(pursuit, true, true, ridge);
-    else if (is_complex)
-        gain_loop(pursuit, true, false, ridge);
-    else if (ridge > 0)
-        gain_loop(pursuit, false, true, ridge);
-    else
-        gain_loop(pursuit, false, false, ridge);
+    Outside outside = pursuit->cholesky.outside;
+    float dimensions = pursuit->cholesky.factor.is_complex ? 2 : 1;
+    int n = pursuit->cholesky.factor.columns;
+#pragma omp simd
+    for (int i = 0; i < n; i++)
+        outside.gain[i] -= dimensions / 2 * logf(larger(outside.norm[i] * (1 / ridge), 1));
 }
 
 /* Grows the support, and returns the best score of any prefix. */
 static double search(Pursuit *pursuit, int depth, float ridge)
 {
     Cholesky *cholesky = &pursuit->cholesky;
+    float *gain = cholesky->outside.gain;
     double best = pursuit->score[0] = 0;
     cholesky_start(cholesky, ridge);
+    first_gains(pursuit);
     for (int k = 0; k < depth && k < cholesky->factor.capacity; k++) {
-        compute_gains(pursuit, ridge);
-        int pivot = select_largest(pursuit->gain, cholesky->gram->padded);
-        double score = pursuit->score[k] + pursuit->gain[pivot];
+        if (ridge > 0)
+            charge_for_variance(pursuit, ridge);
+        int pivot = select_largest(gain, cholesky->gram->padded);
+        double score = pursuit->score[k] + gain[pivot];
         if (!isfinite(score) || score < best - HOPELESS)
             break;
-        cholesky_append(cholesky, pivot, pursuit->gain);
+        if (k + 1 < depth)
+            cholesky_append(cholesky, pivot, gain);
+        else
+            cholesky_append_last(cholesky, pivot);
         pursuit->score[k + 1] = score;
         best = fmax(best, score);
     }

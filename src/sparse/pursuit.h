@@ -8,8 +8,7 @@ typedef struct {
     Cholesky cholesky;
     float *log_odds; /* input, per column: log(p / (1 - p)) of being active */
     Split solution;  /* output: the posterior mean */
-    float *gain;
-    double *score; /* [capacity + 1]: log posterior of each prefix of the support */
+    double *score;   /* [capacity + 1]: log posterior of each prefix of the support */
     Split values;
 } Pursuit;
 
