@@ -31,6 +31,18 @@ KERNEL int select_largest(const float *values, int n)
     return n - from_end;
 }
 
+KERNEL int select_large(const float *values, int n)
+{
+    /* The index rides in each value's lowest bits. */
+    int32_t index_bits = (int32_t)(UINT32_MAX >> __builtin_clz((unsigned)n));
+    int32_t best = INT32_MIN;
+    for (int i = 0; i < n; i++) {
+        int32_t key = (rank_of(values[i]) & ~index_bits) | i;
+        best = key > best ? key : best;
+    }
+    return best & index_bits;
+}
+
 INLINE int count_above(const float *values, int n, int32_t bar)
 {
     int count = 0;

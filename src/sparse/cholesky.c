@@ -74,7 +74,7 @@ static const Draft *draft_for(Cholesky *cholesky, int pivot, int rows, float *pr
         if (cholesky->guesses[i] >= 0)
             promise[cholesky->guesses[i]] = -INFINITY;
     for (int i = 1; i < FACTOR_BATCH; i++) {
-        columns[i] = select_largest(promise, cholesky->gram->size * cholesky->gram->blocks);
+        columns[i] = select_large(promise, cholesky->gram->size * cholesky->gram->blocks);
         promise[columns[i]] = -INFINITY;
     }
     factor_draft(&cholesky->factor, columns, rows, cholesky->drafts + first);
