@@ -37,6 +37,7 @@ make figures         the paper's figures, into results/
 make figures-beyond  the figures that go past the paper, into results/
 make test            unit, system and Python tests
 make test-sanitize   the unit tests under ASan and UBSan
+make test-cpus       the kernels' tests, built for older CPUs
 make test-slurm      the scripts in jobs/, on a private Slurm
 make lint            formatters, linters, and warnings as errors
 make fuzz            fuzz the sweep-file parser for FUZZ_SECONDS

@@ -6,7 +6,7 @@ SANITIZE := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitiz
 PYTEST = $(WITH_PYTHON) python3 -m pytest $(PYTEST_FLAGS)
 FUZZ_SECONDS ?= 60
 
-.PHONY: test test-unit test-sanitize test-slurm fuzz $(UNIT_RUNS)
+.PHONY: test test-unit test-sanitize test-cpus test-slurm fuzz $(UNIT_RUNS)
 .SECONDARY: $(call objects,tests/unit tests/bench tests/fuzz)
 
 test: deps-test
@@ -22,6 +22,15 @@ $(UNIT_RUNS): %.run: %
 
 test-sanitize: deps-sanitize
 	@$(MAKE) $(IN_PARALLEL) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE)' test-unit
+
+# The kernels as CPUs without AVX-512, or without AVX2 either, run them.
+OTHER_CPUS = -DCLIPSWEEP_NO_DISPATCH $(if $(shell grep -sw avx2 /proc/cpuinfo),-march=haswell)
+test-cpus: deps-unit
+	@set -e; for flag in $(OTHER_CPUS); do \
+		folder=$(BUILD)/cpu$${flag##*[_=]}; echo "== $$flag"; \
+		$(MAKE) $(IN_PARALLEL) BUILD=$$folder CFLAGS="$(CFLAGS) $$flag" \
+			$(foreach name,random kernels link twins,$$folder/tests/unit/test_$(name).run); \
+	done
 
 test-slurm: deps-slurm
 	@$(MAKE) $(IN_PARALLEL) all

@@ -60,12 +60,10 @@ KERNEL void select_top(const float *restrict values, int n, int count, uint8_t *
     while (low < high && above != count) {
         int64_t middle = low + (high - low) / 2;
         int found = count_above(values, n, (int32_t)middle);
-        if (found <= count) {
-            high = middle;
-            above = found;
-        } else {
-            low = middle + 1;
-        }
+        int64_t few = -(int64_t)(found <= count); /* a mask, as no predictor could guess a branch */
+        high += (middle - high) & few;
+        above += (found - above) & (int)few;
+        low += (middle + 1 - low) & ~few;
     }
     int32_t bar = (int32_t)high;
     for (int i = 0; i < n; i++)

@@ -28,7 +28,6 @@ void cholesky_init(Cholesky *cholesky, Arena *arena, const Gram *gram, int capac
     cholesky->outside.spanned = ARENA_ARRAY(arena, float, gram->padded);
     cholesky->outside.residual = split_create(arena, gram->padded);
     for (int i = 0; i < CHOLESKY_GUESSES; i++) {
-        cholesky->drafts[i].entries = split_create(arena, capacity);
         cholesky->drafts[i].sums = split_create(arena, gram->padded);
     }
 }
@@ -98,15 +97,8 @@ void cholesky_append(Cholesky *cholesky, int pivot, float *promise)
 {
     int k = cholesky->size;
     cholesky_append_last(cholesky, pivot);
-    const Draft *draft = draft_for(cholesky, pivot, k, promise);
-    Split own = triangle_row(cholesky, k);
-    NewRow row = {draft->rows,
-                  k,
-                  own,
-                  draft->sums,
-                  1 / own.re[k],
-                  cholesky->projected.re[k],
-                  cholesky->projected.im[k]};
+    NewRow row = {*draft_for(cholesky, pivot, k, promise), k, 1 / triangle_row(cholesky, k).re[k],
+                  cholesky->projected.re[k], cholesky->projected.im[k]};
     /* The pivot must count as spanned in the update, and be exactly so after it. */
     cholesky->outside.norm[pivot] = 0;
     factor_add_row(&cholesky->factor, &row, &cholesky->outside);

@@ -73,7 +73,7 @@ void factor_draft(const Factor *factor, const int columns[FACTOR_BATCH], int row
     for (int b = 0; b < FACTOR_BATCH; b++) {
         drafts[b].rows = rows;
         sources[b] = gram_column(factor->gram, columns[b], drafts[b].sums);
-        factor_gather(factor, columns[b], rows, drafts[b].entries);
+        drafts[b].own = entry_at(factor, factor->is_complex, 0, columns[b]);
     }
     FOR_THIS_CPU(draft)(factor, sources, drafts);
 }

@@ -19,22 +19,23 @@ void factor_init(Factor *factor, Arena *arena, const Gram *gram, int capacity);
 /* One column's entries in the first `rows` rows. */
 void factor_gather(const Factor *factor, int column, int rows, Split entries);
 
-/* The start of a row: a column of the Gram matrix, less conj(entries[j]) row j for j < rows. */
+/* The start of a new row: a column of the Gram matrix, less its parts along the first `rows` basis
+ * vectors. Each part is a row of the factor times the conjugate of that column's entry in it. */
 typedef struct {
     int rows;
-    Split entries; /* that column's own, in those rows */
+    const float *own; /* the column's entry in row 0 */
     Split sums;
 } Draft;
 
-/* Drafts the rows for a batch of columns, over the factor's first `rows` rows. */
+/* Makes a batch of drafts in one pass over the factor's first `rows` rows. */
 void factor_draft(const Factor *factor, const int columns[FACTOR_BATCH], int rows,
                   Draft drafts[FACTOR_BATCH]);
 
 typedef struct {
-    int first, row; /* rows first to row - 1 are still to be subtracted */
-    Split entries, sums;
-    float scale;
-    float along_re, along_im; /* y along the new basis vector */
+    Draft draft;
+    int index;
+    float scale;              /* that makes the new basis vector's length 1 */
+    float along_re, along_im; /* y along that vector */
 } NewRow;
 
 /* For each column, what lies outside the basis. */
@@ -42,13 +43,13 @@ typedef struct {
     float *norm;    /* the column's squared length there, plus the ridge */
     float *spanned; /* a column whose norm is not above this cannot be a pivot */
     Split residual; /* the column's inner product with y's part there */
-    /* Optional: |residual|^2 / norm + bonus, or minus infinity for a spanned column. It is kept
-     * here because its division then costs nothing beside the loads and stores. */
+    /* Optional: |residual|^2 / norm + bonus, or minus infinity for a spanned column. Keeping it
+     * up to date here saves a pass over the columns. */
     float *gain;
     const float *bonus;
 } Outside;
 
-/* Completes that subtraction, stores scale times the result as a row, and updates `outside`. */
+/* Completes a draft over the rows added since, stores it, and updates `outside`. */
 void factor_add_row(const Factor *factor, const NewRow *row, const Outside *outside);
 
 /* The rest are for real factors. */

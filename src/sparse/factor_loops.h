@@ -5,27 +5,37 @@
  * bound by stores. Each pass handles a couple of vectors half a tile apart: two groups of real
  * columns, or the two parts of one group of complex ones. */
 
-typedef float NAME(Lanes) __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
-typedef int32_t NAME(Mask) __attribute__((vector_size(4 * LANES)));
+#ifndef AT
 #define Lanes NAME(Lanes)
 #define Mask NAME(Mask)
+#define subtract NAME(subtract)
+#define turned NAME(turned)
+#define choose NAME(choose)
+#define project_complex NAME(project_complex)
+#define project_real NAME(project_real)
+#define draft_of NAME(draft_of)
+#define row_of NAME(row_of)
 #define SPAN (LANES == 16 ? 2 : 1) /* couples at a time: AVX-512 has twice the registers */
 #define AT(pointer) (*(Lanes *)(pointer))
+#endif
 
-/* sum -= conj(entries[j]) row */
-TARGET INLINE void NAME(subtract)(bool is_complex, Split entries, int j, const float *row,
-                                  Lanes *low, Lanes *high)
+typedef float Lanes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
+typedef int32_t Mask __attribute__((vector_size(4 * LANES)));
+
+/* sum -= conj(the entry in row j of the column that starts at `own`) row */
+TARGET INLINE void subtract(bool is_complex, const float *own, int j, const float *row, Lanes *low,
+                            Lanes *high)
 {
-    *low -= entries.re[j] * AT(row);
-    *high -= entries.re[j] * AT(row + HALF);
+    *low -= own[(size_t)j * TILE] * AT(row);
+    *high -= own[(size_t)j * TILE] * AT(row + HALF);
     if (is_complex) {
-        *low -= entries.im[j] * AT(row + HALF);
-        *high += entries.im[j] * AT(row);
+        *low -= own[(size_t)j * TILE + HALF] * AT(row + HALF);
+        *high += own[(size_t)j * TILE + HALF] * AT(row);
     }
 }
 
 /* Entries of the Gram matrix for real unknowns. */
-TARGET INLINE Lanes NAME(turned)(Split phase, GramColumn source, int column)
+TARGET INLINE Lanes turned(Split phase, GramColumn source, int column)
 {
     Lanes re = AT(source.entries.re + column), im = AT(source.entries.im + column);
 #ifdef __x86_64__
@@ -36,8 +46,8 @@ TARGET INLINE Lanes NAME(turned)(Split phase, GramColumn source, int column)
            AT(phase.im + column) * (re * source.phase_im + im * source.phase_re);
 }
 
-TARGET INLINE void NAME(draft_of)(Factor factor, bool is_complex,
-                                  const GramColumn *restrict sources, const Draft *restrict drafts)
+TARGET INLINE void draft_of(Factor factor, bool is_complex, const GramColumn *restrict sources,
+                            const Draft *restrict drafts)
 {
     Split phase = factor.gram->phase;
     for (int tile = 0; tile < factor.columns; tile += tile_width(is_complex))
@@ -48,16 +58,15 @@ TARGET INLINE void NAME(draft_of)(Factor factor, bool is_complex,
             for (int i = 0; i < SPAN * FACTOR_BATCH; i++) {
                 GramColumn source = sources[i / SPAN];
                 int at = column + i % SPAN * LANES;
-                low[i] = is_complex ? AT(source.entries.re + at) : NAME(turned)(phase, source, at);
-                high[i] = is_complex ? AT(source.entries.im + at)
-                                     : NAME(turned)(phase, source, at + HALF);
+                low[i] = is_complex ? AT(source.entries.re + at) : turned(phase, source, at);
+                high[i] =
+                    is_complex ? AT(source.entries.im + at) : turned(phase, source, at + HALF);
             }
             for (int j = 0; j < drafts->rows; j++, row += TILE) {
 #pragma GCC unroll 8
                 for (int i = 0; i < SPAN * FACTOR_BATCH; i++)
-                    NAME(subtract)
-                    (is_complex, drafts[i / SPAN].entries, j, row + i % SPAN * LANES, low + i,
-                     high + i);
+                    subtract(is_complex, drafts[i / SPAN].own, j, row + i % SPAN * LANES, low + i,
+                             high + i);
             }
 #pragma GCC unroll 8
             for (int i = 0; i < SPAN * FACTOR_BATCH; i++) {
@@ -68,26 +77,26 @@ TARGET INLINE void NAME(draft_of)(Factor factor, bool is_complex,
         }
 }
 
-TARGET INLINE Lanes NAME(choose)(Mask condition, Lanes value, float otherwise)
+TARGET INLINE Lanes choose(Mask condition, Lanes value, float otherwise)
 {
     return (Lanes)(((Mask)value & condition) | ((Mask)((Lanes){0} + otherwise) & ~condition));
 }
 
-TARGET INLINE void NAME(project_complex)(Outside outside, int column, Lanes re, Lanes im,
-                                         const NewRow *row)
+TARGET INLINE void project_complex(Outside outside, int column, Lanes re, Lanes im,
+                                   const NewRow *row)
 {
     Lanes norm = AT(outside.norm + column) -= re * re + im * im;
     Lanes left_re = AT(outside.residual.re + column) -= re * row->along_re - im * row->along_im;
     Lanes left_im = AT(outside.residual.im + column) -= re * row->along_im + im * row->along_re;
     if (outside.gain)
-        AT(outside.gain + column) = NAME(choose)(
+        AT(outside.gain + column) = choose(
             norm > AT(outside.spanned + column),
             (left_re * left_re + left_im * left_im) / norm + AT(outside.bonus + column), -INFINITY);
 }
 
 /* Division is the slowest step, so the two halves share one. */
-TARGET INLINE void NAME(project_real)(Outside outside, int first, const Lanes entries[2],
-                                      const NewRow *row)
+TARGET INLINE void project_real(Outside outside, int first, const Lanes entries[2],
+                                const NewRow *row)
 {
     Lanes norm[2], left[2];
     Mask usable[2];
@@ -97,7 +106,7 @@ TARGET INLINE void NAME(project_real)(Outside outside, int first, const Lanes en
         norm[half] = AT(outside.norm + column) -= entries[half] * entries[half];
         left[half] = AT(outside.residual.re + column) -= entries[half] * row->along_re;
         usable[half] = norm[half] > AT(outside.spanned + column);
-        norm[half] = NAME(choose)(usable[half], norm[half], 1);
+        norm[half] = choose(usable[half], norm[half], 1);
     }
     if (!outside.gain)
         return;
@@ -107,40 +116,37 @@ TARGET INLINE void NAME(project_real)(Outside outside, int first, const Lanes en
         int column = first + half * HALF;
         Lanes gain =
             left[half] * left[half] * (inverse * norm[1 - half]) + AT(outside.bonus + column);
-        AT(outside.gain + column) = NAME(choose)(usable[half], gain, -INFINITY);
+        AT(outside.gain + column) = choose(usable[half], gain, -INFINITY);
     }
 }
 
-TARGET INLINE void NAME(row_of)(const Factor *factor, bool is_complex, const NewRow *new_row,
-                                const Outside *columns)
+TARGET INLINE void row_of(Factor factor, bool is_complex, const NewRow *new_row,
+                          const Outside *columns)
 {
     NewRow row = *new_row;
     Outside outside = *columns;
-    Factor own = *factor;
-    for (int tile = 0; tile < own.columns; tile += tile_width(is_complex))
+    for (int tile = 0; tile < factor.columns; tile += tile_width(is_complex))
         for (int column = tile; column < tile + HALF; column += SPAN * LANES) {
-            float *entry = entry_at(&own, is_complex, row.first, tile) + (column - tile);
+            float *entry = entry_at(&factor, is_complex, row.draft.rows, tile) + (column - tile);
             Lanes sums[SPAN][2];
 #pragma GCC unroll 2
             for (int i = 0; i < SPAN; i++) {
-                sums[i][0] = AT(row.sums.re + column + i * LANES);
-                sums[i][1] = AT(high_half(is_complex, row.sums) + column + i * LANES);
+                sums[i][0] = AT(row.draft.sums.re + column + i * LANES);
+                sums[i][1] = AT(high_half(is_complex, row.draft.sums) + column + i * LANES);
             }
-            for (int j = row.first; j < row.row; j++, entry += TILE) {
+            for (int j = row.draft.rows; j < row.index; j++, entry += TILE) {
 #pragma GCC unroll 2
                 for (int i = 0; i < SPAN; i++)
-                    NAME(subtract)
-                    (is_complex, row.entries, j, entry + i * LANES, sums[i], sums[i] + 1);
+                    subtract(is_complex, row.draft.own, j, entry + i * LANES, sums[i], sums[i] + 1);
             }
 #pragma GCC unroll 2
             for (int i = 0; i < SPAN; i++) {
                 AT(entry + i * LANES) = sums[i][0] *= row.scale;
                 AT(entry + i * LANES + HALF) = sums[i][1] *= row.scale;
                 if (is_complex)
-                    NAME(project_complex)
-                    (outside, column + i * LANES, sums[i][0], sums[i][1], &row);
+                    project_complex(outside, column + i * LANES, sums[i][0], sums[i][1], &row);
                 else
-                    NAME(project_real)(outside, column + i * LANES, sums[i], &row);
+                    project_real(outside, column + i * LANES, sums[i], &row);
             }
         }
 }
@@ -149,23 +155,19 @@ TARGET static void NAME(draft)(const Factor *factor, const GramColumn *restrict 
                                const Draft *restrict drafts)
 {
     if (factor->is_complex)
-        NAME(draft_of)(*factor, true, sources, drafts);
+        draft_of(*factor, true, sources, drafts);
     else
-        NAME(draft_of)(*factor, false, sources, drafts);
+        draft_of(*factor, false, sources, drafts);
 }
 
 TARGET static void NAME(add_row)(const Factor *factor, const NewRow *row, const Outside *outside)
 {
     if (factor->is_complex)
-        NAME(row_of)(factor, true, row, outside);
+        row_of(*factor, true, row, outside);
     else
-        NAME(row_of)(factor, false, row, outside);
+        row_of(*factor, false, row, outside);
 }
 
-#undef AT
-#undef SPAN
-#undef Mask
-#undef Lanes
 #undef NAME
 #undef TARGET
 #undef LANES

@@ -95,10 +95,10 @@ static PursuitSummary average_prefixes(Pursuit *pursuit, double best)
         total += weight[k];
     }
     PursuitSummary summary = {.residual = cholesky->gram->energy};
-    double past = 0;
+    double past = 0, normaliser = 1 / total;
     for (int k = cholesky->size - 1; k >= 0; k--) {
         double re = cholesky->projected.re[k], im = cholesky->projected.im[k];
-        past += weight[k + 1] / total;
+        past += weight[k + 1] * normaliser;
         pursuit->values.re[k] = (float)(past * re);
         pursuit->values.im[k] = (float)(past * im);
         summary.support_size += past;

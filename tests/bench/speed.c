@@ -1,7 +1,7 @@
 /* Whole frames a second on one core, link included, beside the peer and the dense twin. The
  * contenders take turns, so that a slow spell of the machine falls on all of them. */
 #if !defined(__clang__) && __GNUC__ >= 8
-#pragma GCC optimize("no-loop-unroll-and-jam") /* as in src/sparse/factor.c */
+#pragma GCC optimize("no-loop-unroll-and-jam") /* which would move the chains to memory */
 #endif
 
 #include "base/clock.h"
