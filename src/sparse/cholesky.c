@@ -72,10 +72,10 @@ static const Draft *draft_for(Cholesky *cholesky, int pivot, int rows, float *pr
     for (int i = 0; i < CHOLESKY_GUESSES; i++)
         if (cholesky->guesses[i] >= 0)
             promise[cholesky->guesses[i]] = -INFINITY;
-    for (int i = 1; i < FACTOR_BATCH; i++) {
-        columns[i] = select_large(promise, cholesky->gram->size * cholesky->gram->blocks);
-        promise[columns[i]] = -INFINITY;
-    }
+    select_likely(promise, cholesky->factor.columns, FACTOR_BATCH - 1, columns + 1);
+    for (int i = 1; i < FACTOR_BATCH; i++)
+        if (columns[i] >= cholesky->gram->size * cholesky->gram->blocks)
+            columns[i] = pivot; /* padding, when few columns are left */
     factor_draft(&cholesky->factor, columns, rows, cholesky->drafts + first);
     return &cholesky->drafts[first];
 }

@@ -9,7 +9,7 @@
 
 /* Reading the factor limits the speed, so each pass over it also works ahead on the columns most
  * likely to be chosen next. That changes no result, only when the work is done. */
-enum { CHOLESKY_GUESSES = 3 * FACTOR_BATCH };
+enum { CHOLESKY_GUESSES = 4 * FACTOR_BATCH };
 
 typedef struct {
     const Gram *gram;
