@@ -61,7 +61,7 @@ int command_run(const Options *options)
     fflush(stdout);
     bool has_stopped = compute_stop(compute);
     status = world_share_integer(status);
-    world_end();
+    world_end(&world);
     if (!has_stopped)
         _exit(status);
     if (sweep)

@@ -3,13 +3,33 @@
 #include "base/hash.h"
 
 #include <mpi.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { MAX_RANKS_WITH_COMPUTING_MASTER = 128 };
 
+/* Runs without a launcher would all share one of Open MPI's scratch folders, and the first to end
+ * would remove it from under the others. */
+static void take_private_scratch(World *world)
+{
+    static const char *const SET_BY_OTHERS[] = {"PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID",
+                                                "OMPI_MCA_orte_tmpdir_base"};
+    world->scratch = NULL;
+    for (size_t i = 0; i < sizeof SET_BY_OTHERS / sizeof *SET_BY_OTHERS; i++)
+        if (getenv(SET_BY_OTHERS[i]))
+            return;
+    const char *base = getenv("TMPDIR");
+    if (asprintf(&world->scratch, "%s/clipsweep.XXXXXX", base && *base ? base : "/tmp") < 0)
+        world->scratch = NULL;
+    else if (mkdtemp(world->scratch))
+        setenv("OMPI_MCA_orte_tmpdir_base", world->scratch, 0);
+}
+
 bool world_start(World *world, Error *error)
 {
+    take_private_scratch(world);
     /* Without a launcher, Open MPI would start a daemon, which Ctrl-C kills before we can save. */
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     /* This component serves shared file pointers, which HDF5 does not use. It puts files of its
@@ -24,9 +44,12 @@ bool world_start(World *world, Error *error)
            FAIL(error, "this MPI library does not allow a second thread (MPI_THREAD_FUNNELED)");
 }
 
-void world_end(void)
+void world_end(World *world)
 {
     MPI_Finalize();
+    if (world->scratch)
+        rmdir(world->scratch);
+    free(world->scratch);
 }
 
 static bool master_computes(const World *world)

@@ -9,10 +9,11 @@ enum { MASTER_RANK = 0 };
 typedef struct {
     int rank;
     int size;
+    char *scratch; /* a folder to remove at the end, or NULL */
 } World;
 
 bool world_start(World *world, Error *error);
-void world_end(void);
+void world_end(World *world);
 
 /* The master computes too, unless ranks are so many that it is better kept free for them. */
 bool world_computes(const World *world);

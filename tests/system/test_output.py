@@ -188,3 +188,20 @@ def test_a_worker_that_cannot_write_its_share_costs_nothing(clipsweep, out):
     assert "rank 0 wrote it alone" in messages(stderr)[0]
     assert list(read(out)["frames"]) == [100, 100]
     clipsweep("show", out)
+
+
+def test_runs_without_a_launcher_do_not_disturb_each_other(clipsweep, out, tmp_path):
+    scratch = tmp_path / "scratch"
+    scratch.mkdir()
+    environment = {"TMPDIR": str(scratch)}
+    long = clipsweep.start("run", "sweep.ini", "--quiet", env=environment)
+    wait_for_frames(out)
+    [own] = names(scratch)
+    assert own.startswith("clipsweep.")
+    short = ["-o", "short.h5", "--quiet", *settings("max_frames=64")]
+    assert clipsweep("run", "sweep.ini", *short, env=environment).stderr == ""
+    assert names(scratch) == [own]
+    assert names(scratch / own)
+    long.terminate()
+    long.communicate(timeout=60)
+    assert names(scratch) == []
