@@ -49,9 +49,10 @@ $(BUILD)/clipsweep: $(PROGRAM_OBJECTS) $(BUILD)/internal.a
 	$(call brief,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(PROGRAM_LIBS) -o $@
 
 # --as-needed drops the MPI library that CC=mpicc adds.
-$(BUILD)/$(SONAME): $(LIBRARY_OBJECTS) $(BUILD)/sources
+$(BUILD)/$(SONAME): $(LIBRARY_OBJECTS) $(BUILD)/sources src/library/exports.map
 	$(call brief,LD $@)$(CC) -shared -Wl,-soname,$(SONAME) $(CFLAGS) $(LDFLAGS) \
-		$(LIBRARY_OBJECTS) $(CORE_LIBS) -Wl,--as-needed -o $@
+		-Wl,--version-script=src/library/exports.map $(LIBRARY_OBJECTS) $(CORE_LIBS) \
+		-Wl,--as-needed -o $@
 $(BUILD)/libclipsweep.so: $(BUILD)/$(SONAME)
 	@ln -sf $(SONAME) $@
 

@@ -1,6 +1,7 @@
 """The Makefile as users meet it: from the tarball to an installed program, and what it installs."""
 
 import os
+import re
 import subprocess
 import tarfile
 
@@ -142,3 +143,11 @@ def test_figures_follow_the_plot_lines_of_a_sweep(built, tmp_path, write_sweep):
     output = run("make", "figures", "NO_INSTALL=1", *settings, *QUICK, cwd=built)
     assert f"<{tmp_path}/r/sweep.h5><-o><{tmp_path}/r/first.png><{tmp_path}/r/sweep.h5>" in output
     assert "/r/second.png><--title><Two words, $HOME *>" in output
+
+
+def test_the_library_exports_its_header_and_nothing_else(root, build):
+    declared = re.findall(
+        r"(clipsweep_\w+)\(", (root / "include/clipsweep/clipsweep.h").read_text()
+    )
+    listing = subprocess.check_output(["nm", "-D", "--defined-only", build / "libclipsweep.so"])
+    assert {line.split()[-1] for line in listing.decode().splitlines()} == set(declared)
