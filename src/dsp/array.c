@@ -173,11 +173,12 @@ KERNEL float array_weighted_energy(const float *w, const float complex *x, int n
 
 KERNEL float array_peak_power(const float complex *x, int n)
 {
-    float peak = 0;
-#pragma omp simd reduction(max : peak)
-    for (int i = 0; i < n; i++)
-        peak = power_at(x, i) > peak ? power_at(x, i) : peak;
-    return peak;
+    int32_t peak = 0; /* powers order as their bits do */
+    for (int i = 0; i < n; i++) {
+        int32_t bits = (FloatBits){power_at(x, i)}.bits;
+        peak = bits > peak ? bits : peak;
+    }
+    return (FloatBits){.bits = peak}.value;
 }
 
 KERNEL bool array_is_finite(const float complex *x, int n)

@@ -146,6 +146,32 @@ TEST(recovery_still_helps_behind_a_filter)
         }
 }
 
+/* With few clips, many reserved tones and no noise, recovery is all but exact. Any slip in the
+ * blocks of the Gram matrix, or in how one user's clipping reaches another's carriers, would leave
+ * errors. */
+TEST(several_users_on_several_antennas_are_recovered)
+{
+    const char *receivers[] = {"mu-joint", "mu-two-stage", "cancel"};
+    Point point = {100,
+                   2.1,
+                   40,
+                   3,
+                   3,
+                   200,
+                   1024,
+                   CHANNEL_RAYLEIGH,
+                   6,
+                   .oversampling = 1,
+                   .cancel_iterations = 20};
+    for (point.allocation = 0; point.allocation < 2; point.allocation++) {
+        double untreated = mean_value(measure(&point, "none", 200).ber);
+        assert_true(untreated > 1e-3);
+        for (size_t i = 0; i < COUNT(receivers); i++)
+            expect_within(receivers[i], mean_value(measure(&point, receivers[i], 200).ber), 0,
+                          0.01 * untreated);
+    }
+}
+
 /* With unit pilots and no clipping the estimator is exactly LMMSE. On equispaced pilots and equal
  * taps, its error has a closed form; on a profile, it is at most that of an unbiased fit. */
 TEST(mmse_reaches_its_theoretical_error)
@@ -182,6 +208,7 @@ int main(void)
         cmocka_unit_test(a_frame_does_not_depend_on_those_before_it),
         cmocka_unit_test(ep_is_never_significantly_worse_than_none),
         cmocka_unit_test(recovery_still_helps_behind_a_filter),
+        cmocka_unit_test(several_users_on_several_antennas_are_recovered),
         cmocka_unit_test(mmse_reaches_its_theoretical_error),
     };
     return RUN_TESTS(tests);
