@@ -3,7 +3,9 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-enum { ALIGNMENT = 64 };
+/* Vectors need 64 bytes. With more, arrays no longer sit a few vectors apart within a page, where
+ * the CPU would take a load from one for a store just made to another. */
+enum { ALIGNMENT = 512 };
 
 struct ArenaBlock {
     ArenaBlock *next;

@@ -14,7 +14,7 @@ typedef struct {
     bool failed;
 } Arena;
 
-/* Zeroed and aligned to 64 bytes; NULL on failure. Pages cost memory only once they are used. */
+/* Zeroed and aligned for any vector; NULL on failure. Pages cost memory only once they are used. */
 void *arena_allocate(Arena *arena, size_t count, size_t size);
 #define ARENA_ARRAY(arena, type, count) ((type *)arena_allocate(arena, count, sizeof(type)))
 

@@ -3,6 +3,11 @@
  * exponentials give every level exactly. */
 #include "dsp/qam_soft.h"
 
+enum { BLOCK = 64 };
+/* With a squared step this many times the variance, the third step has e^-18 of the first's weight.
+ */
+static const float SHARP = 3;
+
 /* One direction from the nearest level. */
 typedef struct {
     float cost;   /* minus the log likelihood of the first step */
@@ -35,11 +40,11 @@ INLINE Axis axis_of(Qam qam, float value, float precision)
 }
 
 /* `term` is the first step's likelihood times any scale, and `ratio` the same without it. */
-INLINE Sums sum_side(Side side, int levels, float term, float ratio, float shrink)
+INLINE Sums sum_side(Side side, int reach, float term, float ratio, float shrink)
 {
     Sums sums = {term, term, term};
 #pragma GCC unroll 32
-    for (int steps = 2; steps < levels; steps++) {
+    for (int steps = 2; steps <= reach; steps++) {
         ratio = larger(ratio * shrink, NEGLIGIBLE);
         term = larger(term * ratio, NEGLIGIBLE);
         float counted = (float)steps <= side.levels ? term : 0;
@@ -50,14 +55,14 @@ INLINE Sums sum_side(Side side, int levels, float term, float ratio, float shrin
     return sums;
 }
 
-INLINE float scaled_mass(Side side, int levels, float least, float scale, float shrink)
+INLINE float scaled_mass(Side side, int reach, float least, float scale, float shrink)
 {
     float term = decay(side.cost - least);
-    return sum_side(side, levels, term, larger(term * scale, NEGLIGIBLE), shrink).mass;
+    return sum_side(side, reach, term, larger(term * scale, NEGLIGIBLE), shrink).mass;
 }
 
-INLINE void reliability_loop(Qam qam, const float *values, const float *snr, float distortion,
-                             int n, float *restrict reliability)
+INLINE void reliability_loop(int reach, Qam qam, const float *values, const float *snr,
+                             float distortion, int n, float *restrict reliability)
 {
     for (int i = 0; i < n; i++) {
         float precision = snr[i] / (1 + distortion * snr[i]);
@@ -66,10 +71,10 @@ INLINE void reliability_loop(Qam qam, const float *values, const float *snr, flo
         float least = smaller(smaller(re.up.cost, re.down.cost), smaller(im.up.cost, im.down.cost));
         float scale = decay(least);
         float shrink = decay(2 * qam.step * qam.step * precision);
-        float others_re = scaled_mass(re.up, qam.levels, least, scale, shrink) +
-                          scaled_mass(re.down, qam.levels, least, scale, shrink);
-        float others_im = scaled_mass(im.up, qam.levels, least, scale, shrink) +
-                          scaled_mass(im.down, qam.levels, least, scale, shrink);
+        float others_re = scaled_mass(re.up, reach, least, scale, shrink) +
+                          scaled_mass(re.down, reach, least, scale, shrink);
+        float others_im = scaled_mass(im.up, reach, least, scale, shrink) +
+                          scaled_mass(im.down, reach, least, scale, shrink);
         reliability[i] = least - logf(others_re + others_im * (1 + scale * others_re));
     }
 }
@@ -78,13 +83,13 @@ typedef struct {
     float mean, variance;
 } Moments;
 
-INLINE Moments axis_posterior(Qam qam, float value, float precision, float shrink)
+INLINE Moments axis_posterior(int reach, Qam qam, float value, float precision, float shrink)
 {
     Axis axis = axis_of(qam, value, precision);
     float first_up = decay(axis.up.cost);
     float first_down = decay(axis.down.cost);
-    Sums up = sum_side(axis.up, qam.levels, first_up, first_up, shrink);
-    Sums down = sum_side(axis.down, qam.levels, first_down, first_down, shrink);
+    Sums up = sum_side(axis.up, reach, first_up, first_up, shrink);
+    Sums down = sum_side(axis.down, reach, first_down, first_down, shrink);
     float normaliser = 1 / (1 + up.mass + down.mass);
     float shift = (up.first - down.first) * normaliser;
     float spread = (up.second + down.second) * normaliser -
@@ -92,46 +97,71 @@ INLINE Moments axis_posterior(Qam qam, float value, float precision, float shrin
     return (Moments){axis.nearest + qam.step * shift, qam.step * qam.step * spread};
 }
 
-INLINE void posterior_loop(Qam qam, const float *values, const float *precision, int n,
+INLINE void posterior_loop(int reach, Qam qam, const float *values, const float *precision, int n,
                            float *restrict mean, float *restrict variance)
 {
     for (int i = 0; i < n; i++) {
         float shrink = decay(2 * qam.step * qam.step * precision[i]);
-        Moments re = axis_posterior(qam, values[2 * i], precision[i], shrink);
-        Moments im = axis_posterior(qam, values[2 * i + 1], precision[i], shrink);
+        Moments re = axis_posterior(reach, qam, values[2 * i], precision[i], shrink);
+        Moments im = axis_posterior(reach, qam, values[2 * i + 1], precision[i], shrink);
         mean[2 * i] = re.mean;
         mean[2 * i + 1] = im.mean;
         variance[i] = re.variance + im.variance;
     }
 }
 
-/* The loop over levels must unroll before the loop over carriers can vectorise. */
-#define WITH_FIXED_LEVELS(loop, qam, ...)                                                          \
-    switch ((qam).levels) {                                                                        \
+/* How many steps from the nearest level can matter to a block of carriers. Most blocks have no deep
+ * fade, and in them the third step is below the rounding of the first. */
+INLINE int reach_of(Qam qam, const float *snr, float distortion, int n)
+{
+    int32_t weakest = INT32_MAX; /* positive floats order as their bits do */
+    for (int i = 0; i < n; i++)
+        weakest = (FloatBits){snr[i]}.bits < weakest ? (FloatBits){snr[i]}.bits : weakest;
+    float variance = distortion + 1 / (FloatBits){.bits = weakest}.value;
+    bool is_sharp = qam.step * qam.step > SHARP * variance;
+    return is_sharp && qam.levels > 2 ? 2 : qam.levels - 1;
+}
+
+/* The loop over steps must unroll before the loop over carriers can vectorise. */
+#define WITH_FIXED_REACH(loop, reach, ...)                                                         \
+    switch (reach) {                                                                               \
+    case 1:                                                                                        \
+        loop(1, __VA_ARGS__);                                                                      \
+        break;                                                                                     \
     case 2:                                                                                        \
-        loop((Qam){2, 2, (qam).step}, __VA_ARGS__);                                                \
+        loop(2, __VA_ARGS__);                                                                      \
         break;                                                                                     \
-    case 4:                                                                                        \
-        loop((Qam){4, 4, (qam).step}, __VA_ARGS__);                                                \
+    case 3:                                                                                        \
+        loop(3, __VA_ARGS__);                                                                      \
         break;                                                                                     \
-    case 8:                                                                                        \
-        loop((Qam){8, 6, (qam).step}, __VA_ARGS__);                                                \
+    case 7:                                                                                        \
+        loop(7, __VA_ARGS__);                                                                      \
         break;                                                                                     \
-    case 16:                                                                                       \
-        loop((Qam){16, 8, (qam).step}, __VA_ARGS__);                                               \
+    case 15:                                                                                       \
+        loop(15, __VA_ARGS__);                                                                     \
         break;                                                                                     \
     default:                                                                                       \
-        loop((Qam){32, 10, (qam).step}, __VA_ARGS__);                                              \
+        loop(31, __VA_ARGS__);                                                                     \
     }
 
 KERNEL void qam_reliability(Qam qam, const float complex *values, const float *snr,
-                            float distortion, int n, float *reliability){
-    WITH_FIXED_LEVELS(reliability_loop, qam, (const float *)values, snr, distortion, n,
-                      reliability)}
+                            float distortion, int n, float *reliability)
+{
+    for (int at = 0; at < n; at += BLOCK) {
+        int count = n - at < BLOCK ? n - at : BLOCK;
+        WITH_FIXED_REACH(reliability_loop, reach_of(qam, snr + at, distortion, count), qam,
+                         (const float *)(values + at), snr + at, distortion, count,
+                         reliability + at)
+    }
+}
 
 KERNEL void qam_posterior(Qam qam, const float complex *values, const float *precision, int n,
                           float complex *mean, float *variance)
 {
-    WITH_FIXED_LEVELS(posterior_loop, qam, (const float *)values, precision, n, (float *)mean,
-                      variance)
+    for (int at = 0; at < n; at += BLOCK) {
+        int count = n - at < BLOCK ? n - at : BLOCK;
+        WITH_FIXED_REACH(posterior_loop, reach_of(qam, precision + at, 0, count), qam,
+                         (const float *)(values + at), precision + at, count, (float *)(mean + at),
+                         variance + at)
+    }
 }

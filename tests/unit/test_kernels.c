@@ -89,7 +89,7 @@ TEST(soft_decisions_match_sums_over_the_constellation)
     float complex values[LENGTH], means[LENGTH];
     float precision[LENGTH], reliability[LENGTH], variances[LENGTH];
     for (int i = 0; i < LENGTH; i++)
-        precision[i] = powf(10, (float)(i % 29) / 4 - 2);
+        precision[i] = powf(10, (float)i / 29 - 2); /* rising, so that some blocks are all sharp */
     for (int qam = 4; qam <= 1024; qam *= 4) {
         random_gaussian((Stream){4, qam, 0}, 1.2F, LENGTH, values);
         qam_reliability(qam_of_order(qam), values, precision, 0.02F, LENGTH, reliability);
