@@ -15,6 +15,11 @@ int point_pilots(const Point *point)
     return point->estimator == ESTIMATOR_PERFECT ? 0 : point->pilots;
 }
 
+bool estimator_uses_reliable(int estimator)
+{
+    return estimator == ESTIMATOR_RC || estimator == ESTIMATOR_RC_CPA;
+}
+
 int point_reserved_tones(const Point *point)
 {
     return point->users > 1 ? point->p : 0;
@@ -49,8 +54,7 @@ static bool check_estimator(const Point *point, Error *error)
                     "pilots = %d does not fit subcarriers = %d; expected 1 to %d, to leave a "
                     "data carrier",
                     point->pilots, point->subcarriers, point->subcarriers - 1);
-    bool uses_data = point->estimator == ESTIMATOR_RC || point->estimator == ESTIMATOR_RC_CPA;
-    if (uses_data && point->reliable > data_carriers(point))
+    if (estimator_uses_reliable(point->estimator) && point->reliable > data_carriers(point))
         return FAIL(error,
                     "reliable = %d exceeds the %d data carriers that subcarriers = %d and "
                     "pilots = %d leave",

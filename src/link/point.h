@@ -58,6 +58,9 @@ double point_noise_variance(const Point *point);
 /* Pilots in every frame: none when the receiver is told the channel. */
 int point_pilots(const Point *point);
 
+/* Whether the estimator also fits to the `reliable` best data carriers. */
+bool estimator_uses_reliable(int estimator);
+
 /* Carriers that each user leaves empty: none when there is one user. */
 int point_reserved_tones(const Point *point);
 

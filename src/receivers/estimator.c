@@ -5,11 +5,6 @@
 
 #include <math.h>
 
-static bool uses_reliable(int method)
-{
-    return method == ESTIMATOR_RC || method == ESTIMATOR_RC_CPA;
-}
-
 static bool clips_reference(int method)
 {
     return method == ESTIMATOR_CPA || method == ESTIMATOR_RC_CPA;
@@ -17,7 +12,7 @@ static bool clips_reference(int method)
 
 static int rows_at(const Point *point)
 {
-    return point->pilots + (uses_reliable(point->estimator) ? point->reliable : 0);
+    return point->pilots + (estimator_uses_reliable(point->estimator) ? point->reliable : 0);
 }
 
 clipsweep_setup setup_of_point(const Point *point)
@@ -108,7 +103,7 @@ void estimate_channel(Estimator *estimator, const clipsweep_observation *observa
     equalise(equaliser, &first, all_antennas(setup));
     decide_with_known(setup, observation, equaliser->symbols, reference);
     const uint8_t *extra = NULL;
-    if (uses_reliable(estimator->method)) {
+    if (estimator_uses_reliable(estimator->method)) {
         equaliser_set_noise(equaliser, setup->noise_variance);
         reliable_choose(&estimator->reliable, equaliser, observation->is_known,
                         clip_statistics(setup->cr).power, estimator->reliable_count);

@@ -5,12 +5,6 @@
 #include "receivers/clip_system.h"
 #include "sparse/pursuit.h"
 
-/* What a receiver takes the statistics to be. */
-typedef struct {
-    double sparsity;
-    double noise_variance;
-} Belief;
-
 typedef struct {
     Arena arena;
     ClipStatistics clipping;

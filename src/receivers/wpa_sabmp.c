@@ -7,6 +7,12 @@
 #include <math.h>
 #include <string.h>
 
+/* What a receiver takes the statistics to be. */
+typedef struct {
+    double sparsity;
+    double noise_variance;
+} Belief;
+
 /* The paper's experiment 4: how wrong the first belief is, and how it is refined. */
 static const double FIRST_GUESS = 0.01;
 static const double SETTLED = 0.02;

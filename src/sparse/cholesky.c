@@ -19,7 +19,7 @@ double cholesky_bytes(Unknowns unknowns, double columns, double capacity)
 
 void cholesky_init(Cholesky *cholesky, Arena *arena, const Gram *gram, int capacity)
 {
-    *cholesky = (Cholesky){.gram = gram, .spanned_share = 1e-4F};
+    *cholesky = (Cholesky){.spanned_share = 1e-4F};
     factor_init(&cholesky->factor, arena, gram, capacity);
     cholesky->pivots = ARENA_ARRAY(arena, int, capacity);
     cholesky->triangle = split_create(arena, (size_t)capacity * (capacity + 1) / 2);
@@ -27,9 +27,8 @@ void cholesky_init(Cholesky *cholesky, Arena *arena, const Gram *gram, int capac
     cholesky->outside.norm = ARENA_ARRAY(arena, float, gram->padded);
     cholesky->outside.spanned = ARENA_ARRAY(arena, float, gram->padded);
     cholesky->outside.residual = split_create(arena, gram->padded);
-    for (int i = 0; i < CHOLESKY_GUESSES; i++) {
+    for (int i = 0; i < CHOLESKY_GUESSES; i++)
         cholesky->drafts[i].sums = split_create(arena, gram->padded);
-    }
 }
 
 static void forget_guesses(Cholesky *cholesky)
@@ -41,7 +40,7 @@ static void forget_guesses(Cholesky *cholesky)
 
 KERNEL void cholesky_start(Cholesky *cholesky, float ridge)
 {
-    const Gram *gram = cholesky->gram;
+    const Gram *gram = cholesky->factor.gram;
     int columns = gram->size * gram->blocks;
     float *restrict norm = cholesky->outside.norm;
     float *restrict spanned = cholesky->outside.spanned;
@@ -74,7 +73,7 @@ static const Draft *draft_for(Cholesky *cholesky, int pivot, int rows, float *pr
             promise[cholesky->guesses[i]] = -INFINITY;
     select_likely(promise, cholesky->factor.columns, FACTOR_BATCH - 1, columns + 1);
     for (int i = 1; i < FACTOR_BATCH; i++)
-        if (columns[i] >= cholesky->gram->size * cholesky->gram->blocks)
+        if (columns[i] >= cholesky->factor.gram->size * cholesky->factor.gram->blocks)
             columns[i] = pivot; /* padding, when few columns are left */
     factor_draft(&cholesky->factor, columns, rows, cholesky->drafts + first);
     return &cholesky->drafts[first];
@@ -161,8 +160,8 @@ KERNEL float cholesky_next_coordinate(const Cholesky *cholesky, const float *coo
 
 void cholesky_scatter(const Cholesky *cholesky, Split values, Split solution)
 {
-    memset(solution.re, 0, cholesky->gram->padded * sizeof(float));
-    memset(solution.im, 0, cholesky->gram->padded * sizeof(float));
+    memset(solution.re, 0, cholesky->factor.columns * sizeof(float));
+    memset(solution.im, 0, cholesky->factor.columns * sizeof(float));
     for (int k = 0; k < cholesky->size; k++) {
         solution.re[cholesky->pivots[k]] = values.re[k];
         if (cholesky->factor.is_complex)

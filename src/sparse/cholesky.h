@@ -12,7 +12,6 @@
 enum { CHOLESKY_GUESSES = 4 * FACTOR_BATCH };
 
 typedef struct {
-    const Gram *gram;
     Factor factor;
     int size;
     /* A column counts as spanned with less than this share of its squared length outside the basis.

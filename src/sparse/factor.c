@@ -2,8 +2,6 @@
 
 #include "dsp/vector.h"
 
-#include <string.h>
-
 /* A tile holds 64 real columns, or 32 complex ones with the real parts first. */
 enum { TILE = GRAM_PADDING, HALF = TILE / 2 };
 

@@ -42,7 +42,7 @@ KERNEL static Event next_join(const Lasso *lasso, int barred)
     const float *residual = cholesky->outside.residual.re, *weights = lasso->weights,
                 *slope = lasso->slope;
     float *events = lasso->events;
-    int n = cholesky->gram->padded;
+    int n = cholesky->factor.columns;
 #pragma omp simd
     for (int i = 0; i < n; i++) {
         float closing = weights[i] - slope[i];
@@ -87,7 +87,7 @@ static void solve_active(Lasso *lasso)
 static float penalty_for(const Lasso *lasso, double residual)
 {
     const Cholesky *cholesky = &lasso->cholesky;
-    double spare = residual - cholesky->gram->energy;
+    double spare = residual - cholesky->factor.gram->energy;
     double growth = 0;
     for (int k = 0; k < cholesky->size; k++) {
         spare += (double)cholesky->projected.re[k] * cholesky->projected.re[k];
@@ -102,8 +102,8 @@ void lasso_run(Lasso *lasso, double residual)
 {
     Cholesky *cholesky = &lasso->cholesky;
     cholesky_start(cholesky, 0);
-    memset(lasso->slope, 0, cholesky->gram->padded * sizeof(float));
-    residual = fmax(residual, RESOLUTION * cholesky->gram->energy);
+    memset(lasso->slope, 0, cholesky->factor.columns * sizeof(float));
+    residual = fmax(residual, RESOLUTION * cholesky->factor.gram->energy);
 
     float penalty = INFINITY;
     int just_left = -1;

@@ -28,7 +28,7 @@ void pursuit_set_uniform_prior(Pursuit *pursuit, double sparsity)
 {
     double probability = fmin(fmax(sparsity, 1e-30), 0.999);
     float log_odds = (float)log(probability / (1 - probability));
-    for (int i = 0; i < pursuit->cholesky.gram->padded; i++)
+    for (int i = 0; i < pursuit->cholesky.factor.columns; i++)
         pursuit->log_odds[i] = log_odds;
 }
 
@@ -69,7 +69,7 @@ static double search(Pursuit *pursuit, int depth, float ridge)
     for (int k = 0; k < depth && k < cholesky->factor.capacity; k++) {
         if (ridge > 0)
             charge_for_variance(pursuit, ridge);
-        int pivot = select_largest(gain, cholesky->gram->padded);
+        int pivot = select_largest(gain, cholesky->factor.columns);
         double score = pursuit->score[k] + gain[pivot];
         if (!isfinite(score) || score < best - HOPELESS)
             break;
@@ -94,7 +94,7 @@ static PursuitSummary average_prefixes(Pursuit *pursuit, double best)
         weight[k] = weight[k] < best - HOPELESS ? 0 : exp(weight[k] - best);
         total += weight[k];
     }
-    PursuitSummary summary = {.residual = cholesky->gram->energy};
+    PursuitSummary summary = {.residual = cholesky->factor.gram->energy};
     double past = 0, normaliser = 1 / total;
     for (int k = cholesky->size - 1; k >= 0; k--) {
         double re = cholesky->projected.re[k], im = cholesky->projected.im[k];
@@ -112,7 +112,7 @@ static PursuitSummary average_prefixes(Pursuit *pursuit, double best)
 PursuitSummary pursuit_run(Pursuit *pursuit, int depth, double active_variance)
 {
     /* A real row carries half of the noise. */
-    double noise = pursuit->cholesky.gram->unknowns == REAL_UNKNOWNS ? 0.5 : 1;
+    double noise = pursuit->cholesky.factor.gram->unknowns == REAL_UNKNOWNS ? 0.5 : 1;
     float ridge = active_variance > 0 ? (float)(noise / active_variance) : 0;
     return average_prefixes(pursuit, search(pursuit, depth, ridge));
 }
